@@ -1,0 +1,303 @@
+<?xml version="1.0" encoding="utf-8"?>
+<database name="ovs-carrier" title="OVS_Carrier Database">
+  <p>
+    This database holds what belongs to the network as a whole.  Operators
+    write their intent with <code>ovs-carrierctl</code>(8), and the daemons
+    write what came of it.  What belongs to one switch is in that switch's
+    <code>Open_vSwitch</code> database, as <code>ovs-linkd</code>(8) describes.
+  </p>
+  <p>
+    Rates are in bits per second, durations in seconds, and times in
+    milliseconds since 1970 UTC.  An octet string, such as a circuit ID, is
+    stored as it is if it is printable ASCII and does not start with
+    <code>0x</code>, otherwise as <code>0x</code> and lower-case hexadecimal
+    digits.  Every <code>external_ids</code> column is for the operator's own
+    use.
+  </p>
+
+  <table name="Global" title="Network-wide state">
+    <column name="next_cfg">
+      <code>ovs-carrierctl sync</code> increments this, then waits for <ref
+      table="Agent" column="cur_cfg"/> to reach it.
+    </column>
+    <column name="external_ids">For the operator.</column>
+  </table>
+
+  <table name="Agent" title="A daemon on a node">
+    <p>
+      Each daemon writes its own row.  The row stays when the daemon stops: a
+      daemon is running as long as it holds its OVSDB lock.
+    </p>
+    <column name="node">
+      The switch's <code>external_ids:system-id</code>, or <code>local</code>
+      if it has none.
+    </column>
+    <column name="daemon">The program, such as <code>ovs-bngd</code>.</column>
+    <column name="pid">Its process ID.</column>
+    <column name="version">Its release.</column>
+    <column name="cur_cfg">
+      The last <ref table="Global" column="next_cfg"/> up to which the daemon
+      has applied both databases and the switch has confirmed it.
+    </column>
+    <column name="bridges">
+      The bridges that the daemon drives, each <code>connected</code> or
+      <code>disconnected</code>.
+    </column>
+    <column name="problems">
+      What needs an operator's attention; at most 100 messages.
+    </column>
+  </table>
+
+  <table name="Gateway" title="Settings of the subscriber gateway">
+    <group title="Authorisation">
+      <column name="aaa">
+        Who decides whether a client gets online: the <ref
+        table="Subscriber"/> table (<code>local</code>, the default) or the
+        servers in <ref table="Radius_Server"/> (<code>radius</code>).
+      </column>
+      <column name="user_name">
+        The RADIUS user name and password, in which <code>{mac}</code>,
+        <code>{port}</code>, <code>{svlan}</code>, <code>{cvlan}</code>,
+        <code>{circuit-id}</code> and <code>{remote-id}</code> stand for the
+        client's.  The default is <code>{mac}</code>.
+      </column>
+      <column name="default_plan">
+        Gives the pool and the rates that a RADIUS answer leaves out.
+      </column>
+      <column name="nas_identifier">
+        The NAS-Identifier to send.  The default is the node's name.
+      </column>
+      <column name="interim_interval">
+        Time between accounting updates, unless the server sends
+        Acct-Interim-Interval.  The default is 600; 0 sends none.
+      </column>
+      <column name="coa_listen">
+        The <var>address</var>[<code>:</code><var>port</var>] on which to take
+        CoA and Disconnect requests.  The default port is 3799.
+      </column>
+    </group>
+    <group title="Services">
+      <column name="suspended_allow">
+        The prefixes that a suspended subscriber can still exchange packets
+        with.
+      </column>
+      <column name="pppoe">
+        Which lines may reach the PPPoE concentrators: those with <ref
+        table="Subscriber" column="pppoe"/> set (<code>provisioned</code>, the
+        default), or <code>all</code>.
+      </column>
+    </group>
+    <group title="Limits">
+      <column name="block_time">
+        How long the switch drops the requests of a refused client.  The
+        default is 30.
+      </column>
+      <column name="max_sessions">
+        Sessions on one node.  The default is 96,000, which the kernel's
+        200,000 meters can serve.
+      </column>
+      <column name="max_line_sessions">
+        Sessions on one line, which is a pair of VLAN tags or a circuit ID.
+        The default is 8.
+      </column>
+    </group>
+    <column name="external_ids">For the operator.</column>
+  </table>
+
+  <table name="Pool" title="Addresses for subscribers">
+    <column name="name">The pool's name.</column>
+    <column name="prefix">
+      The IPv4 subnet, from /8 to /30.  Pools must not overlap.
+    </column>
+    <column name="gateway">
+      The subscribers' default router, within <ref column="prefix"/>.
+    </column>
+    <column name="first">
+      The lowest address to give out.  Fixed addresses may lie below it.
+    </column>
+    <column name="last">
+      The highest address to give out.  Fixed addresses may lie above it.
+    </column>
+    <column name="dns">
+      IPv4 and IPv6 name servers, by order of preference.
+    </column>
+    <column name="domain">The DNS domain name to give to clients.</column>
+    <column name="lease_time">The default is 3600.</column>
+    <column name="mode">
+      With <code>routed</code>, the default, the switch is the subscribers'
+      router.  With <code>bridged</code> it switches them to the router at <ref
+      column="gateway"/>, behind a port with the role <code>wan</code>.
+    </column>
+    <column name="dhcp_servers">
+      External DHCP servers, which then choose addresses and lease times for
+      their address family.  A bridged pool needs an IPv4 one.
+    </column>
+    <group title="IPv6">
+      <column name="prefix6">
+        The prefix, from /48 to /120, from which each subscriber gets one
+        address.
+      </column>
+      <column name="delegated_prefix">
+        The prefix from which each subscriber can get a prefix.
+      </column>
+      <column name="delegated_length">
+        The length of those prefixes.  The default is 56.
+      </column>
+    </group>
+    <column name="external_ids">For the operator.</column>
+  </table>
+
+  <table name="Plan" title="A service that subscribers share">
+    <column name="name">The plan's name.</column>
+    <column name="pool">Where addresses come from.</column>
+    <column name="down">Each subscriber's rate limit, downstream.</column>
+    <column name="up">Each subscriber's rate limit, upstream.</column>
+    <column name="external_ids">For the operator.</column>
+  </table>
+
+  <table name="Subscriber" title="Someone who may get online">
+    <column name="name">The subscriber's name.</column>
+    <column name="plan">The subscriber's service.</column>
+    <group title="Identity">
+      <p>
+        A client is this subscriber if it matches every column here that is
+        set, and at least one must be.  If several subscribers match, the one
+        with the most columns wins; among equals, the one with the column that
+        comes last in this list.
+      </p>
+      <column name="port">The access port.</column>
+      <column name="svlan">The outer or only VLAN; 0 for none.</column>
+      <column name="cvlan">The inner VLAN; 0 for none.</column>
+      <column name="mac">The client's Ethernet address.</column>
+      <column name="remote_id">
+        The remote ID of DHCP option 82 or DHCPv6 option 37, an octet string.
+      </column>
+      <column name="circuit_id">
+        The circuit ID of DHCP option 82 or the interface ID of DHCPv6 option
+        18, an octet string.
+      </column>
+    </group>
+    <group title="Service">
+      <column name="address">
+        A fixed IPv4 address within the plan's pool.
+      </column>
+      <column name="delegated_prefix">A fixed IPv6 prefix to delegate.</column>
+      <column name="static_ip">
+        Whether the subscriber uses <ref column="address"/> without DHCP.
+      </column>
+      <column name="suspended">
+        Limits the subscriber to <ref table="Gateway"
+        column="suspended_allow"/>.
+      </column>
+      <column name="pppoe">
+        Whether the line may reach the PPPoE concentrators too.
+      </column>
+    </group>
+    <column name="external_ids">For the operator.</column>
+  </table>
+
+  <table name="Radius_Server" title="A RADIUS server">
+    <column name="name">The server's name.</column>
+    <column name="address">
+      Its IPv4 or IPv6 address, which the host's own network stack must reach.
+      CoA and Disconnect requests are accepted from these addresses only.
+    </column>
+    <column name="auth_port">
+      The default is 1812; 0 sends it no Access-Requests.
+    </column>
+    <column name="acct_port">
+      The default is 1813; 0 sends it no accounting.
+    </column>
+    <column name="secret_file">
+      The absolute name of a file, on each node, whose first line is the shared
+      secret.
+    </column>
+    <column name="priority">
+      Of the servers that answer, the one with the highest priority is used.
+      The default is 100.
+    </column>
+    <column name="external_ids">For the operator.</column>
+  </table>
+
+  <table name="Circuit" title="A point-to-point layer 2 circuit">
+    <p>
+      Each end is a whole port, an S-VLAN on a port, or a pair of VLANs on a
+      port.  Both ports are on one bridge.  If one end is a pair, so is the
+      other.
+    </p>
+    <column name="name">The circuit's name.</column>
+    <column name="a_port">The port of one end.</column>
+    <column name="a_svlan">Its S-VLAN.</column>
+    <column name="a_cvlan">Its C-VLAN.</column>
+    <column name="b_port">The port of the other end.</column>
+    <column name="b_svlan">Its S-VLAN.</column>
+    <column name="b_cvlan">Its C-VLAN.</column>
+    <column name="external_ids">For the operator.</column>
+  </table>
+
+  <table name="Session" title="A subscriber who is online">
+    <p>
+      <code>ovs-bngd</code> writes a session here before it acknowledges the
+      lease, and reads it back when it starts.  Others only read this table.
+      The row's UUID is the RADIUS Acct-Session-Id.
+    </p>
+    <column name="node">The <ref table="Agent" column="node"/>.</column>
+    <column name="subscriber">The subscriber's or RADIUS user's name.</column>
+    <column name="slot">Numbers the session's two meters.</column>
+    <column name="started">When the session began.</column>
+    <group title="Client">
+      <column name="bridge">The bridge.</column>
+      <column name="port">The access port.</column>
+      <column name="svlan">The outer or only VLAN; 0 for none.</column>
+      <column name="cvlan">The inner VLAN; 0 for none.</column>
+      <column name="outer_type">The type of the outer tag, if any.</column>
+      <column name="mac">The client's Ethernet address.</column>
+      <column name="circuit_id">The circuit ID, an octet string.</column>
+      <column name="remote_id">The remote ID, an octet string.</column>
+    </group>
+    <group title="What was granted">
+      <column name="source">Who authorised the session.</column>
+      <column name="plan">The name of the plan, if any.</column>
+      <column name="pool">The name of the pool.</column>
+      <column name="down">
+        The downstream rate, if RADIUS overrides the plan's; 0 for no limit.
+      </column>
+      <column name="up">The same for the upstream rate.</column>
+      <column name="suspended">Whether the subscriber is suspended.</column>
+      <column name="static_ip">Whether it needs no DHCP.</column>
+      <column name="ends">When Session-Timeout ends the session.</column>
+      <column name="interim_interval">From Acct-Interim-Interval.</column>
+      <column name="radius_class">Class attributes, as octet strings.</column>
+      <column name="routes">Prefixes from Framed-Route.</column>
+      <column name="fixed_address">The address that it must have.</column>
+      <column name="fixed_prefix">The prefix that it must be delegated.</column>
+    </group>
+    <group title="Leases">
+      <column name="address">The IPv4 address.</column>
+      <column name="expires">When that lease ends; empty for never.</column>
+      <column name="client_id">DHCP option 61, an octet string.</column>
+      <column name="address6">The IPv6 address.</column>
+      <column name="delegated_prefix">The delegated IPv6 prefix.</column>
+      <column name="expires6">When the IPv6 leases end.</column>
+      <column name="duid">The DHCPv6 client's DUID, an octet string.</column>
+    </group>
+  </table>
+
+  <table name="Next_Hop" title="A neighbour that the gateway sends to">
+    <p>
+      <code>ovs-bngd</code> keeps what it has resolved here, so that forwarding
+      goes on unchanged when it restarts.
+    </p>
+    <column name="node">The <ref table="Agent" column="node"/>.</column>
+    <column name="bridge">The bridge.</column>
+    <column name="port">
+      The port behind which it is; empty while that is unknown.
+    </column>
+    <column name="address">Its IPv4 or IPv6 address.</column>
+    <column name="mac">Its Ethernet address, as last seen.</column>
+    <column name="state">
+      <code>resolving</code> before its first answer, <code>up</code> while it
+      answers, <code>down</code> after three probes without an answer.
+    </column>
+  </table>
+</database>
