@@ -1,0 +1,295 @@
+#include <config.h>
+
+#include "ovs-ext/daemon/agent.h"
+
+#include <cap-ng.h>
+#include <malloc.h>
+#include <unistd.h>
+
+#include "command-line.h"
+#include "dummy.h"
+#include "fatal-signal.h"
+#include "lib/vswitch-idl.h"
+#include "openvswitch/poll-loop.h"
+#include "openvswitch/vlog.h"
+#include "timeval.h"
+#include "unixctl.h"
+
+#include "ovs-ext/daemon/alarm.h"
+#include "ovs-ext/daemon/compat.h"
+#include "ovs-ext/daemon/counters.h"
+#include "ovs-ext/daemon/database.h"
+#include "ovs-ext/daemon/options.h"
+#include "ovs-ext/daemon/row-store.h"
+#include "ovs-ext/daemon/status.h"
+
+VLOG_DEFINE_THIS_MODULE(agent);
+
+#define TRIM_INTERVAL_MSEC 10000
+
+struct main_loop {
+    struct agent agent;
+    struct ovsdb_idl_loop db;
+    struct ovsdb_idl_loop ovs;
+    struct unixctl_server *unixctl;
+    struct status *status;
+    struct alarm trim;
+    bool ready; /* Both databases are complete and the lock was ours. */
+    bool exiting;
+};
+
+struct row_store *
+agent_add_store(struct agent *agent, const struct row_store_class *class,
+                void *aux)
+{
+    struct row_store *store = row_store_create(agent->db_remote, class, aux);
+
+    agent->stores = xrealloc(agent->stores, (agent->n_stores + 1)
+                                                * sizeof(struct row_store *));
+    agent->stores[agent->n_stores++] = store;
+    return store;
+}
+
+/* Without --user, OVS's daemon library leaves root all of its powers.  The
+ * right to open any file stays because the switch may run as another user. */
+static void
+drop_capabilities(const struct agent_class *class)
+{
+    static const unsigned int needed[] = {
+        CAP_DAC_OVERRIDE, CAP_NET_BIND_SERVICE, CAP_NET_ADMIN, CAP_NET_RAW};
+    size_t n = class->needs_net_admin ? 4 : 2;
+    bool held[ARRAY_SIZE(needed)];
+
+    if (geteuid() || capng_get_caps_process()) {
+        return;
+    }
+    for (size_t i = 0; i < n; i++) {
+        held[i] = capng_have_capability(CAPNG_PERMITTED, needed[i]);
+    }
+    capng_clear(CAPNG_SELECT_CAPS);
+    for (size_t i = 0; i < n; i++) {
+        if (held[i]) {
+            capng_update(CAPNG_ADD, CAPNG_EFFECTIVE | CAPNG_PERMITTED,
+                         needed[i]);
+        }
+    }
+    if (capng_apply(CAPNG_SELECT_CAPS)) {
+        VLOG_WARN("could not drop unneeded capabilities");
+    }
+}
+
+static void
+exit_command(struct unixctl_conn *conn, int argc OVS_UNUSED,
+             const char *argv[] OVS_UNUSED, void *loop)
+{
+    ((struct main_loop *) loop)->exiting = true;
+    unixctl_command_reply(conn, NULL);
+}
+
+static void
+recompute_command(struct unixctl_conn *conn, int argc OVS_UNUSED,
+                  const char *argv[] OVS_UNUSED, void *agent_)
+{
+    struct agent *agent = agent_;
+
+    if (!agent->started) {
+        unixctl_command_reply_error(conn, "still waiting for the databases");
+        return;
+    }
+    bridges_recompute(agent->bridges);
+    if (agent->class->recompute) {
+        agent->class->recompute(agent->daemon);
+    }
+    unixctl_command_reply(conn, NULL);
+}
+
+/* Reading a large database or switch takes many times the memory that stays
+ * in use, and glibc does not give it back unasked. */
+static void
+trim_memory(struct alarm *alarm)
+{
+    malloc_trim(0);
+    alarm_set(alarm, time_msec() + TRIM_INTERVAL_MSEC, trim_memory);
+}
+
+static void
+update_node_name(struct agent *agent)
+{
+    const struct ovsrec_open_vswitch *ovs =
+        ovsrec_open_vswitch_first(agent->ovs);
+
+    if (!ovs) {
+        return;
+    }
+
+    const char *node = smap_get_def(&ovs->external_ids, "system-id", "");
+    node = *node ? node : "local";
+    if (!nullable_string_is_equal(node, agent->node)) {
+        char *lock = database_agent_lock(node, agent->class->name);
+
+        free(agent->node);
+        agent->node = xstrdup(node);
+        ovsdb_idl_set_lock(agent->db, lock);
+        free(lock);
+    }
+}
+
+static void
+run_daemon(struct agent *agent)
+{
+    const struct agent_class *class = agent->class;
+
+    bridges_configure(agent->bridges);
+    if (class->run) {
+        class->run(agent->daemon);
+    }
+
+    bool loaded = true;
+    for (size_t i = 0; i < agent->n_stores; i++) {
+        row_store_run(agent->stores[i], agent->node);
+        loaded = loaded && row_store_is_loaded(agent->stores[i]);
+    }
+    if (loaded && !agent->started) {
+        VLOG_INFO("%s %s is running on node %s", class->name, VERSION,
+                  agent->node);
+        agent->started = true;
+        if (class->start) {
+            class->start(agent->daemon);
+        }
+    }
+    if (agent->started) {
+        bridges_run(agent->bridges);
+        alarms_run();
+    }
+}
+
+/* Sends what this turn has changed, and arranges to wake up for the next. */
+static void
+flush_and_wait(struct agent *agent)
+{
+    for (size_t i = 0; i < agent->n_stores; i++) {
+        if (agent->started) {
+            row_store_flush(agent->stores[i]);
+        }
+        row_store_wait(agent->stores[i]);
+    }
+    if (agent->started) {
+        bridges_flush_and_wait(agent->bridges);
+        if (agent->class->wait) {
+            agent->class->wait(agent->daemon);
+        }
+        alarms_wait();
+    }
+}
+
+static void
+run_turn(struct main_loop *loop)
+{
+    struct agent *agent = &loop->agent;
+
+    agent->ovs_txn = ovsdb_idl_loop_run(&loop->ovs);
+    update_node_name(agent);
+    agent->db_txn = ovsdb_idl_loop_run(&loop->db);
+
+    loop->ready = loop->ready
+                  || (ovsdb_idl_has_ever_connected(agent->db)
+                      && ovsdb_idl_has_lock(agent->db));
+    if (loop->ready) {
+        run_daemon(agent);
+    }
+    unixctl_server_run(loop->unixctl);
+    if (agent->started) {
+        status_run(loop->status);
+    }
+    if (loop->ready) {
+        flush_and_wait(agent);
+    }
+
+    status_committed(loop->status, ovsdb_idl_loop_commit_and_wait(&loop->ovs));
+    ovsdb_idl_loop_commit_and_wait(&loop->db);
+    agent->ovs_txn = agent->db_txn = NULL;
+    if (loop->ready) {
+        ovsdb_idl_track_clear(agent->ovs);
+        ovsdb_idl_track_clear(agent->db);
+    }
+    unixctl_server_wait(loop->unixctl);
+}
+
+static void
+main_loop_init(struct main_loop *loop, const struct agent_class *class,
+               const struct options *options)
+{
+    struct agent *agent = &loop->agent;
+
+    *loop = (struct main_loop){.agent.class = class};
+    if (unixctl_server_create(options->unixctl, &loop->unixctl)) {
+        exit(EXIT_FAILURE);
+    }
+    unixctl_command_register("exit", "", 0, 0, exit_command, loop);
+    unixctl_command_register("recompute", "", 0, 0, recompute_command, agent);
+    counters_register_commands();
+    timeval_dummy_register();
+
+    agent->db_remote = options->db;
+    agent->db = ovsdb_idl_create(options->db, &carrier_idl_class, false, true);
+    agent->ovs =
+        ovsdb_idl_create(options->ovs_db, &ovsrec_idl_class, false, true);
+    loop->db.idl = agent->db;
+    loop->ovs.idl = agent->ovs;
+    ovsdb_idl_add_column(agent->ovs, &ovsrec_open_vswitch_col_external_ids);
+
+    loop->status = status_create(agent);
+    agent->bridges =
+        bridges_create(agent->ovs, &class->bridge, &agent->daemon);
+    agent->daemon = class->create ? class->create(agent) : NULL;
+    alarm_set(&loop->trim, time_msec() + TRIM_INTERVAL_MSEC, trim_memory);
+}
+
+static void
+main_loop_destroy(struct main_loop *loop)
+{
+    struct agent *agent = &loop->agent;
+
+    if (agent->class->destroy) {
+        agent->class->destroy(agent->daemon);
+    }
+    bridges_destroy(agent->bridges);
+    for (size_t i = 0; i < agent->n_stores; i++) {
+        row_store_destroy(agent->stores[i]);
+    }
+    free(agent->stores);
+    status_destroy(loop->status);
+    alarm_cancel(&loop->trim);
+    unixctl_server_destroy(loop->unixctl);
+    ovsdb_idl_loop_destroy(&loop->db);
+    ovsdb_idl_loop_destroy(&loop->ovs);
+    free(agent->node);
+}
+
+int
+agent_main(int argc, char *argv[], const struct agent_class *class)
+{
+    struct options options;
+    struct main_loop loop;
+
+    ovs_cmdl_proctitle_init(argc, argv);
+    ovs_set_program_name(argv[0], VERSION);
+    fatal_ignore_sigpipe();
+    options_parse(argc, argv, class, &options);
+    if (class->standalone) {
+        class->standalone();
+    }
+
+    compat_daemonize_start(class->needs_net_admin);
+    drop_capabilities(class);
+    main_loop_init(&loop, class, &options);
+    daemonize_complete();
+
+    for (run_turn(&loop); !loop.exiting; run_turn(&loop)) {
+        poll_block();
+    }
+
+    main_loop_destroy(&loop);
+    options_destroy(&options);
+    return EXIT_SUCCESS;
+}

@@ -1,0 +1,82 @@
+/* Keeps a daemon's objects in a table of the OVS_Carrier database.
+ *
+ * For tables that have a "node" column and whose rows only that node's daemon
+ * writes.  The daemon reads its rows once, when it starts.  From then on its
+ * memory is the truth and the store writes changes behind it, many in one
+ * transaction, also after the database has been away or was restored from a
+ * backup.  An IDL would do the same but keep a replica of every row, which
+ * costs kilobytes each. */
+#ifndef OVS_EXT_ROW_STORE_H
+#define OVS_EXT_ROW_STORE_H 1
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "openvswitch/hmap.h"
+#include "openvswitch/list.h"
+#include "openvswitch/types.h"
+#include "openvswitch/uuid.h"
+
+struct commit_queue;
+struct json;
+struct ovsdb_idl_row;
+struct ovsdb_idl_table_class;
+struct prefix;
+struct row_store;
+
+/* To be embedded in the object, zeroed. */
+struct stored_row {
+    struct hmap_node node;
+    struct ovs_list dirty_node;
+    struct uuid uuid; /* row_store_put() makes one up if this is zero. */
+    bool listed;      /* Between row_store_put() and row_store_remove(). */
+    bool in_database;
+    bool refused; /* The row, as last written, broke a constraint. */
+};
+
+struct row_store_class {
+    const struct ovsdb_idl_table_class *table;
+
+    /* Makes an object from 'row' and returns the stored_row in it, or returns
+     * NULL to have the row deleted. */
+    struct stored_row *(*load)(void *aux, const struct ovsdb_idl_row *row);
+
+    /* Fills in every column but "node" with the row_put_*() functions. */
+    void (*save)(void *aux, const struct stored_row *, struct json *columns);
+};
+
+/* Daemons get their stores from agent_add_store(). */
+struct row_store *row_store_create(const char *remote,
+                                   const struct row_store_class *, void *aux);
+void row_store_destroy(struct row_store *);
+void row_store_run(struct row_store *, const char *node);
+void row_store_flush(struct row_store *);
+void row_store_wait(struct row_store *);
+bool row_store_is_loaded(const struct row_store *);
+
+/* Has the row inserted or updated, or deleted.  After row_store_remove(),
+ * which accepts a row that was never put, the object may be freed at once. */
+void row_store_put(struct row_store *, struct stored_row *);
+void row_store_remove(struct row_store *, struct stored_row *);
+
+struct commit_queue *row_store_commits(struct row_store *);
+
+/* Whether the database is taking writes. */
+bool row_store_is_available(const struct row_store *);
+
+/* NULL, a zero MAC, an unset prefix or false 'present' leave an optional
+ * column empty. */
+void row_put_string(struct json *, const char *column, const char *);
+void row_put_integer(struct json *, const char *column, int64_t);
+void row_put_optional(struct json *, const char *column, bool present,
+                      int64_t);
+void row_put_boolean(struct json *, const char *column, bool);
+void row_put_mac(struct json *, const char *column, struct eth_addr);
+void row_put_prefix(struct json *, const char *column, const struct prefix *);
+void row_put_prefixes(struct json *, const char *column, const struct prefix *,
+                      size_t n);
+
+/* For a map from 0, 1, 2... to strings. */
+void row_put_list(struct json *, const char *column, char *const *, size_t n);
+
+#endif /* ovs-ext/daemon/row-store.h */

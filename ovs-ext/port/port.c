@@ -1,0 +1,231 @@
+#include <config.h>
+
+#include "ovs-ext/port/port.h"
+
+#include <string.h>
+
+#include "lib/vswitch-idl.h"
+
+#include "ovs-ext/daemon/problems.h"
+#include "ovs-ext/daemon/service.h"
+#include "ovs-ext/text/values.h"
+
+#define DEFAULT_PRIORITY 100
+
+static const char *const role_names[] = {
+    [ROLE_NONE] = "",     [ROLE_ACCESS] = "access",   [ROLE_UPLINK] = "uplink",
+    [ROLE_WAN] = "wan",   [ROLE_PPPOE] = "pppoe",     [ROLE_CORE] = "core",
+    [ROLE_EDGE] = "edge", [ROLE_INVALID] = "invalid",
+};
+
+void
+port_add_columns(struct ovsdb_idl *idl)
+{
+    static const struct ovsdb_idl_column *const columns[] = {
+        &ovsrec_port_col_name,         &ovsrec_port_col_interfaces,
+        &ovsrec_port_col_tag,          &ovsrec_port_col_trunks,
+        &ovsrec_port_col_cvlans,       &ovsrec_port_col_vlan_mode,
+        &ovsrec_port_col_bond_mode,    &ovsrec_port_col_other_config,
+        &ovsrec_port_col_external_ids, &ovsrec_interface_col_name,
+        &ovsrec_interface_col_ofport,  &ovsrec_interface_col_link_state,
+    };
+
+    for (size_t i = 0; i < ARRAY_SIZE(columns); i++) {
+        ovsdb_idl_add_column(idl, columns[i]);
+    }
+}
+
+const char *
+port_role_name(enum port_role role)
+{
+    return role_names[role];
+}
+
+bool
+port_is_claimed(const struct port *port, unsigned int services)
+{
+    return (port->role == ROLE_INVALID
+            || (services & SERVICE_BIT(SERVICE_BNG)
+                && (port->role == ROLE_ACCESS || port->role == ROLE_UPLINK
+                    || port->role == ROLE_WAN || port->role == ROLE_PPPOE)));
+}
+
+static int
+compare_members(const void *a, const void *b)
+{
+    return *(const uint16_t *) a - *(const uint16_t *) b;
+}
+
+static void
+read_members(struct port *port)
+{
+    const struct ovsrec_port *cfg = port->cfg;
+
+    port->members = xcalloc(cfg->n_interfaces + 1, sizeof *port->members);
+    for (size_t i = 0; i < cfg->n_interfaces; i++) {
+        const struct ovsrec_interface *iface = cfg->interfaces[i];
+
+        if (iface->n_ofport && *iface->ofport > 0) {
+            port->members[port->n_members++] = *iface->ofport;
+            port->link_up |=
+                !nullable_string_is_equal(iface->link_state, "down");
+        }
+    }
+    qsort(port->members, port->n_members, sizeof *port->members,
+          compare_members);
+    port->id = port->members[0];
+}
+
+static char *
+parse_role(const char *text, enum port_role *role)
+{
+    for (*role = ROLE_NONE; *role < ROLE_INVALID; ++*role) {
+        if (!strcmp(text, role_names[*role])) {
+            return NULL;
+        }
+    }
+    return xasprintf("\"%s\" is not one of access, uplink, wan, pppoe, core, "
+                     "edge",
+                     text);
+}
+
+/* Parses at most one address of each family from a comma-separated list. */
+static char *
+parse_addresses(const char *text, enum prefix_form form,
+                struct prefix addresses[PORT_N_FAMILIES])
+{
+    char *copy = xstrdup(text);
+    char *error = NULL;
+    char *rest;
+
+    for (const char *item = strtok_r(copy, ", ", &rest); item && !error;
+         item = strtok_r(NULL, ", ", &rest)) {
+        struct prefix p;
+
+        error = prefix_parse(item, AF_UNSPEC, form, &p);
+        if (!error) {
+            struct prefix *slot =
+                &addresses[p.family == AF_INET ? PORT_IPV4 : PORT_IPV6];
+
+            error = (!prefix_is_unicast(&p)
+                         ? xasprintf("%s is not a unicast address", item)
+                     : prefix_is_set(slot)
+                         ? xstrdup("more than one address of a family")
+                         : NULL);
+            *slot = p;
+        }
+    }
+    free(copy);
+    return error;
+}
+
+static char *
+check_gateways(const struct port *port)
+{
+    for (int i = 0; i < PORT_N_FAMILIES; i++) {
+        const struct prefix *address = &port->address[i];
+        const struct prefix *gateway = &port->gateway[i];
+        struct prefix own = prefix_address(address);
+
+        if (!prefix_is_set(gateway)) {
+            continue;
+        }
+        if (!prefix_is_set(address)) {
+            return xasprintf("%s needs a carrier-address of its family",
+                             prefix_text(gateway).s);
+        }
+        if (prefix_equals(&own, gateway)) {
+            return xasprintf("%s is the port's own address",
+                             prefix_text(gateway).s);
+        }
+        if (!prefix_contains(address, gateway)
+            && !IN6_IS_ADDR_LINKLOCAL(&gateway->addr)) {
+            return xasprintf("%s is outside carrier-address %s",
+                             prefix_text(gateway).s, prefix_text(address).s);
+        }
+    }
+    return NULL;
+}
+
+/* Reports and frees 'error', if there is one, and returns whether there was.
+ */
+static bool
+failed(const struct port *port, const char *key, char *error,
+       struct sset *problems)
+{
+    bool bad = error != NULL;
+
+    if (bad) {
+        problems_add(problems, "port %s: %s: %s", port->name, key, error);
+        free(error);
+    }
+    return bad;
+}
+
+static void
+read_keys(struct port *port, const struct port *previous,
+          struct sset *problems)
+{
+    const struct smap *ids = &port->cfg->external_ids;
+    const char *key = "carrier-role";
+
+    if (failed(port, key, parse_role(smap_get_def(ids, key, ""), &port->role),
+               problems)) {
+        port->role =
+            previous->role != ROLE_NONE ? previous->role : ROLE_INVALID;
+    }
+
+    key = "carrier-address";
+    if (failed(port, key,
+               parse_addresses(smap_get_def(ids, key, ""), PREFIX_INTERFACE,
+                               port->address),
+               problems)) {
+        memcpy(port->address, previous->address, sizeof port->address);
+        memcpy(port->gateway, previous->gateway, sizeof port->gateway);
+    } else {
+        key = "carrier-gateway";
+        char *error = parse_addresses(smap_get_def(ids, key, ""),
+                                      PREFIX_ADDRESS, port->gateway);
+        if (failed(port, key, error ? error : check_gateways(port),
+                   problems)) {
+            if (previous->name) {
+                memcpy(port->address, previous->address, sizeof port->address);
+            }
+            memcpy(port->gateway, previous->gateway, sizeof port->gateway);
+        }
+    }
+
+    key = "carrier-priority";
+    int64_t priority = DEFAULT_PRIORITY;
+    if (smap_get(ids, key)
+        && failed(port, key,
+                  integer_parse(smap_get(ids, key), 0, UINT16_MAX, &priority),
+                  problems)) {
+        priority = previous->priority;
+    }
+    port->priority = (int) priority;
+}
+
+struct port *
+port_create(const struct ovsrec_port *cfg, const struct port *previous,
+            struct sset *problems)
+{
+    static const struct port unknown = {.priority = DEFAULT_PRIORITY};
+    struct port *port = xzalloc(sizeof *port);
+
+    port->name = xstrdup(cfg->name);
+    port->cfg = cfg;
+    read_members(port);
+    vlan_config_init(&port->vlan, cfg);
+    read_keys(port, previous ? previous : &unknown, problems);
+    return port;
+}
+
+void
+port_destroy(struct port *port)
+{
+    vlan_config_destroy(&port->vlan);
+    free(port->members);
+    free(port->name);
+    free(port);
+}
