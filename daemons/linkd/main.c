@@ -1,0 +1,94 @@
+#include <config.h>
+
+#include "daemons/linkd/keys.h"
+#include "daemons/linkd/pipeline.h"
+#include "daemons/linkd/vlan-limit.h"
+#include "ovs-ext/daemon/agent.h"
+
+struct linkd {
+    struct agent *agent;
+};
+
+/* A bridge's 'aux'. */
+struct link_bridge {
+    struct rule_set pipeline;
+    bool needs_qinq;
+};
+
+static void *
+linkd_create(struct agent *agent)
+{
+    struct linkd *linkd = xzalloc(sizeof *linkd);
+
+    linkd->agent = agent;
+    vlan_limit_add_columns(agent->ovs);
+    return linkd;
+}
+
+static void
+linkd_configure(void *linkd OVS_UNUSED, struct bridge *bridge,
+                struct sset *problems)
+{
+    if (!bridge->aux) {
+        bridge->aux = xzalloc(sizeof(struct link_bridge));
+    }
+
+    struct link_bridge *lb = bridge->aux;
+    keys_check(bridge, problems);
+    pipeline_build(bridge, &lb->pipeline);
+    lb->needs_qinq = vlan_limit_is_needed(bridge, problems);
+}
+
+static void
+linkd_remove(void *linkd OVS_UNUSED, struct bridge *bridge,
+             bool deleted OVS_UNUSED)
+{
+    struct link_bridge *lb = bridge->aux;
+
+    rule_set_clear(&lb->pipeline);
+    free(lb);
+}
+
+static void
+linkd_run(void *linkd_)
+{
+    const struct linkd *linkd = linkd_;
+    const struct agent *agent = linkd->agent;
+
+    BRIDGE_FOR_EACH (bridge, agent->bridges) {
+        const struct link_bridge *lb = bridge->aux;
+
+        if (lb->needs_qinq && agent->ovs_txn) {
+            vlan_limit_raise(agent->ovs);
+            break;
+        }
+    }
+}
+
+static void
+linkd_destroy(void *linkd_)
+{
+    struct linkd *linkd = linkd_;
+
+    BRIDGE_FOR_EACH (bridge, linkd->agent->bridges) {
+        linkd_remove(linkd, bridge, false);
+    }
+    free(linkd);
+}
+
+int
+main(int argc, char *argv[])
+{
+    static const struct agent_class class = {
+        .name = "ovs-linkd",
+        .summary = "ports, VLANs and the pipeline that services share",
+        .bridge.service = SERVICE_LINK,
+        .bridge.configure = linkd_configure,
+        .bridge.remove = linkd_remove,
+        .create = linkd_create,
+        .destroy = linkd_destroy,
+        .run = linkd_run,
+    };
+
+    return agent_main(argc, argv, &class);
+}

@@ -1,0 +1,81 @@
+<?xml version="1.0" encoding="utf-8"?>
+<manpage program="ovs-linkd" section="8" title="ovs-linkd">
+  <h1>Name</h1>
+  <p>ovs-linkd -- ports, VLANs and the pipeline that services share</p>
+
+  <h1>Synopsis</h1>
+  <p><code>ovs-linkd</code> [<var>options</var>]</p>
+
+  <h1>Description</h1>
+  <p>
+    <code>ovs-linkd</code> installs the base pipeline on every bridge that asks
+    for a service.  The pipeline applies each port's <code>vlan_mode</code>,
+    <code>tag</code>, <code>trunks</code>, <code>cvlans</code> and
+    <code>other_config:qinq-ethtype</code>, offers the packet to each service
+    in turn, and switches what none takes as plain Open vSwitch would.  Its
+    flows in table 0 have priority 1, so the operator's own can go first.
+  </p>
+  <p>
+    It raises <code>other_config:vlan-limit</code> to 2 if a bridge has the
+    <code>bng</code> service, a <code>dot1q-tunnel</code> port or
+    <code>carrier-qinq=true</code>, and never lowers it.
+  </p>
+
+  <h1>Configuration</h1>
+  <p>
+    These keys go in the <code>external_ids</code> of the
+    <code>Open_vSwitch</code> database.  A bad value or unknown key appears in
+    <code>ovs-carrierctl show</code>, and a running daemon keeps the last good
+    value.  A port whose role has never been readable forwards nothing.
+  </p>
+
+  <h2>Bridge</h2>
+  <dl>
+    <dt><code>carrier-services</code></dt>
+    <dd>
+      The services, with commas between them.  <code>link</code> is the base
+      pipeline alone.  Taking one off removes all that it installed.
+    </dd>
+    <dt><code>carrier-remote</code></dt>
+    <dd>
+      A <code>tcp:</code>, <code>ssl:</code> or <code>unix:</code> address at
+      which the bridge listens for OpenFlow 1.5.  The default is its management
+      socket.
+    </dd>
+    <dt><code>carrier-mac</code></dt>
+    <dd>
+      The Ethernet address that services use.  The default is derived from the
+      switch's <code>system-id</code> and the bridge's name.
+    </dd>
+    <dt><code>carrier-qinq</code></dt>
+    <dd><code>true</code> if double-tagged frames cross its trunks.</dd>
+  </dl>
+
+  <h2>Port</h2>
+  <dl>
+    <dt><code>carrier-role</code></dt>
+    <dd>
+      <code>access</code>, <code>uplink</code>, <code>wan</code> or
+      <code>pppoe</code> for <code>ovs-bngd</code>(8); <code>core</code> towards
+      another switch; <code>edge</code> towards hosts.
+    </dd>
+    <dt><code>carrier-address</code></dt>
+    <dd>
+      The switch's address on the port, with its prefix length.  A comma
+      separates an IPv4 and an IPv6 one.
+    </dd>
+    <dt><code>carrier-gateway</code></dt>
+    <dd>The next hop for each of those.</dd>
+    <dt><code>carrier-priority</code></dt>
+    <dd>
+      From 0 to 65535, by default 100.  Of the uplinks that work, the highest
+      is used.
+    </dd>
+  </dl>
+
+  <h1>Options</h1>
+  <xi:include href="ovs-ext/daemon/options.xml" xmlns:xi="http://www.w3.org/2003/XInclude"/>
+
+  <h1>Runtime Commands</h1>
+  <xi:include href="ovs-ext/daemon/commands.xml" xmlns:xi="http://www.w3.org/2003/XInclude"/>
+</manpage>
