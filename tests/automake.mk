@@ -1,0 +1,49 @@
+# Each daemon's automake.mk adds its own tests to TESTSUITE_AT and UNIT_TESTS.
+TESTSUITE_AT += \
+	tests/ovs-carrier.at \
+	tests/reconciler.at \
+	tests/vlan.at \
+	tests/lab.at
+
+UNIT_TESTS += \
+	tests/unit/test-packets \
+	tests/unit/test-values
+UNIT_LDADD = $(LDADD) $(CMOCKA_LIBS)
+tests_unit_test_packets_LDADD = $(UNIT_LDADD)
+tests_unit_test_values_LDADD = $(UNIT_LDADD)
+if HAVE_CMOCKA
+check_PROGRAMS += $(UNIT_TESTS)
+endif
+
+EXTRA_DIST += $(TESTSUITE_AT) tests/bench tests/labs tests/macros.at tests/run \
+	tests/helpers.sh tests/unit/unit.h tests/wire
+CLEANFILES += tests/testsuite tests/testsuite.at
+DISTCLEANFILES += tests/atconfig
+
+tests/testsuite.at: Makefile
+	$(AM_V_GEN){ \
+		echo 'm4_define([AT_PACKAGE_NAME], [$(PACKAGE_NAME)])'; \
+		echo 'm4_define([AT_PACKAGE_TARNAME], [$(PACKAGE_TARNAME)])'; \
+		echo 'm4_define([AT_PACKAGE_VERSION], [$(PACKAGE_VERSION)])'; \
+		echo 'm4_define([AT_PACKAGE_STRING], [$(PACKAGE_STRING)])'; \
+		echo 'm4_define([AT_PACKAGE_BUGREPORT], [the maintainers])'; \
+		echo 'AT_INIT'; \
+		echo 'm4_include([tests/macros.at])'; \
+		printf 'UNIT_TEST([%s])\n' $(notdir $(UNIT_TESTS)); \
+		printf 'm4_include([%s])\n' $(TESTSUITE_AT); \
+	} >$@
+
+tests/testsuite: tests/testsuite.at tests/macros.at $(TESTSUITE_AT)
+	$(AM_V_GEN)$(AUTOM4TE) --language=autotest --no-cache -I $(srcdir) \
+		-o $@.tmp $< && mv $@.tmp $@
+
+.PHONY: check-programs
+check-programs: $(check_PROGRAMS)
+
+check-local: tests/atconfig tests/atlocal tests/testsuite
+	@$(srcdir)/tests/run tests/testsuite -C tests \
+		AUTOTEST_PATH=utilities:tests:tests/unit$(subst $() ,,$(addprefix :,$(dir $(sbin_PROGRAMS)))) \
+		$(TESTSUITEFLAGS)
+
+clean-local:
+	rm -rf tests/testsuite.dir tests/testsuite.log
