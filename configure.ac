@@ -22,6 +22,10 @@ PKG_CHECK_MODULES([CAPNG], [libcap-ng])
 PKG_CHECK_MODULES([CRYPTO], [libcrypto])
 AC_CHECK_LIB([csv], [csv_init], [AC_SUBST([CSV_LIBS], [-lcsv])],
   [AC_MSG_ERROR([libcsv is missing; install libcsv-dev])])
+PKG_CHECK_MODULES([EVENT], [libevent libevent_openssl libssl])
+PKG_CHECK_MODULES([SQLITE], [sqlite3])
+PKG_CHECK_MODULES([PQ], [libpq])
+PKG_CHECK_MODULES([PCAP], [libpcap])
 PKG_CHECK_MODULES([CMOCKA], [cmocka], [have_cmocka=yes], [have_cmocka=no])
 AM_CONDITIONAL([HAVE_CMOCKA], [test $have_cmocka = yes])
 CARRIER_CHECK_OVS

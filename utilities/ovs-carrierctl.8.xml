@@ -99,6 +99,15 @@
     </dd>
   </dl>
 
+  <h1>Campus Commands</h1>
+  <xi:include href="utilities/carrierctl/bcast.xml" xmlns:xi="http://www.w3.org/2003/XInclude"/>
+
+  <h1>Monitoring Commands</h1>
+  <xi:include href="utilities/carrierctl/netmon.xml" xmlns:xi="http://www.w3.org/2003/XInclude"/>
+
+  <h1>Web Commands</h1>
+  <xi:include href="utilities/carrierctl/token.xml" xmlns:xi="http://www.w3.org/2003/XInclude"/>
+
   <h1>Database Commands</h1>
   <p>
     <code>list</code>, <code>find</code>, <code>get</code>, <code>set</code>,

@@ -8,9 +8,7 @@
 #include "sset.h"
 
 const char *const daemon_names[] = {
-    "ovs-linkd",
-    "ovs-bngd",
-    NULL,
+    "ovs-linkd", "ovs-bngd", "ovs-bcastd", "ovs-netmond", "ovs-webd", NULL,
 };
 
 const char *
@@ -18,7 +16,9 @@ service_name(enum service service)
 {
     static const char *const names[N_SERVICES] = {
         [SERVICE_LINK] = "link",
+        [SERVICE_NETMON] = "netmon",
         [SERVICE_BNG] = "bng",
+        [SERVICE_BCAST] = "bcast",
     };
 
     return names[service];

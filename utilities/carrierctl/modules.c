@@ -5,10 +5,12 @@
 extern const struct ctl_module network_module;
 extern const struct ctl_module gateway_module;
 extern const struct ctl_module subscriber_file_module;
+extern const struct ctl_module link_module;
+extern const struct ctl_module bcast_module;
+extern const struct ctl_module netmon_module;
+extern const struct ctl_module token_module;
 
 const struct ctl_module *const ctl_modules[] = {
-    &network_module,
-    &gateway_module,
-    &subscriber_file_module,
-    NULL,
+    &network_module, &gateway_module, &subscriber_file_module, &link_module,
+    &bcast_module,   &netmon_module,  &token_module,           NULL,
 };

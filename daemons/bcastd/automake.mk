@@ -1,0 +1,4 @@
+utilities_ovs_carrierctl_SOURCES += utilities/carrierctl/link.c
+utilities_ovs_carrierctl_SOURCES += utilities/carrierctl/bcast.c
+EXTRA_DIST += utilities/carrierctl/bcast.xml
+utilities/ovs-carrierctl.8: utilities/carrierctl/bcast.xml
