@@ -5,9 +5,7 @@
 #include <string.h>
 
 #include "ovs-ext/daemon/database.h"
-
-#define DEFAULT_LEASE_TIME 3600
-#define DEFAULT_DELEGATED_LENGTH 56
+#include "ovs-ext/intent/gateway-defaults.h"
 
 static char *
 parse_column(const char *key, const char *text, int family,

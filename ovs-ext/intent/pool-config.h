@@ -52,6 +52,14 @@ char *pool_config_check_overlap(const struct pool_config *,
 char *pool_config_check_address(const struct pool_config *, const char *name,
                                 const struct prefix *) OVS_WARN_UNUSED_RESULT;
 
+/* Whether a subscriber can have this as its fixed delegated prefix. */
+static inline bool
+prefix_is_delegable(const struct prefix *p)
+{
+    return (p->family == AF_INET6 && p->plen >= 32 && p->plen <= 64
+            && prefix_is_unicast(p));
+}
+
 /* The number of IPv4 addresses to give out. */
 uint32_t pool_config_size(const struct pool_config *);
 

@@ -10,8 +10,6 @@
 struct ds;
 struct identity;
 
-#define DEFAULT_USER_NAME "{mac}"
-
 /* Appends 'format' with "{mac}" and the like replaced by the client's.  Fails
  * if the client lacks one.  With a null 'client', only checks the format. */
 char *user_name_expand(const char *format, const struct identity *client,

@@ -75,6 +75,9 @@ enum {
     REG_PUNT_INDEX,
 };
 
+#define REG_OUTER_PRIORITY REG_PRIORITY "[0..2]"
+#define REG_INNER_PRIORITY REG_PRIORITY "[4..6]"
+
 /* Bits in REG_FLAGS. */
 #define FLAG_UNTAGGED 0x1   /* UNTAG has run. */
 #define FLAG_TUNNEL 0x2     /* Came in by a dot1q-tunnel port. */

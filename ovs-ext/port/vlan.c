@@ -8,7 +8,29 @@
 #include "openvswitch/dynamic-string.h"
 #include "vlan-bitmap.h"
 
+#include "ovs-ext/text/values.h"
+
 #define N_VLANS 4096
+
+char *
+vlan_tags_parse(const char *text, struct vlan_tags *tags)
+{
+    char *copy = xstrdup(text);
+    char *inner = copy;
+    int64_t svlan = 0;
+    int64_t cvlan = 0;
+
+    char *error =
+        integer_parse(strsep(&inner, "."), 1, VLAN_EXCESS - 1, &svlan);
+    if (!error && inner) {
+        error = integer_parse(inner, 1, VLAN_EXCESS - 1, &cvlan);
+    }
+    if (!error) {
+        *tags = (struct vlan_tags){svlan, cvlan, OUTER_DEFAULT};
+    }
+    free(copy);
+    return error;
+}
 
 void
 vlan_tags_format(const struct vlan_tags *tags, struct ds *s)

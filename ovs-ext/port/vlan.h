@@ -26,6 +26,10 @@ struct vlan_tags {
     enum outer_type outer_type;
 };
 
+/* Parses "SVLAN" or "SVLAN.CVLAN".  Returns NULL, or else a message that the
+ * caller must free, leaving 'tags' as it was. */
+char *vlan_tags_parse(const char *, struct vlan_tags *tags);
+
 /* Appends "untagged", "svlan 333" or "svlan 333 cvlan 99". */
 void vlan_tags_format(const struct vlan_tags *, struct ds *);
 

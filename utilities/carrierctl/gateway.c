@@ -4,8 +4,10 @@
 #include "simap.h"
 
 #include "ovs-ext/intent/circuit.h"
+#include "ovs-ext/intent/gateway-defaults.h"
 #include "ovs-ext/intent/pool-config.h"
 #include "ovs-ext/intent/radius-config.h"
+#include "ovs-ext/port/vlan.h"
 #include "ovs-ext/text/values.h"
 #include "utilities/carrierctl/subscriber.h"
 
@@ -65,7 +67,7 @@ static const struct field pool_fields[] = {
     {"gateway", &carrier_pool_col_gateway, .type = FIELD_ADDRESS4},
     {"dns", &carrier_pool_col_dns, .type = FIELD_ADDRESS},
     {"lease", &carrier_pool_col_lease_time, .type = FIELD_SECONDS,
-     .fallback = "1h"},
+     .fallback = OVS_STRINGIZE(DEFAULT_LEASE_TIME)},
     {"domain", &carrier_pool_col_domain, .type = FIELD_TEXT},
     {"first", &carrier_pool_col_first, .type = FIELD_ADDRESS4},
     {"last", &carrier_pool_col_last, .type = FIELD_ADDRESS4},
@@ -121,11 +123,11 @@ static const struct field radius_server_fields[] = {
     {"secret-file", &carrier_radius_server_col_secret_file,
      .type = FIELD_FILE},
     {"auth-port", &carrier_radius_server_col_auth_port, .type = FIELD_INTEGER,
-     .fallback = "1812"},
+     .fallback = OVS_STRINGIZE(DEFAULT_AUTH_PORT)},
     {"acct-port", &carrier_radius_server_col_acct_port, .type = FIELD_INTEGER,
-     .fallback = "1813"},
+     .fallback = OVS_STRINGIZE(DEFAULT_ACCT_PORT)},
     {"priority", &carrier_radius_server_col_priority, .type = FIELD_INTEGER,
-     .fallback = "100"},
+     .fallback = OVS_STRINGIZE(DEFAULT_SERVER_PRIORITY)},
     {.key = NULL},
 };
 
@@ -143,26 +145,24 @@ set_end(const struct ovsdb_idl_row *header, const char *text, bool is_a)
     const struct carrier_circuit *row =
         CONTAINER_OF(header, struct carrier_circuit, header_);
     char *copy = xstrdup(text);
-    char *cvlan = copy;
-    const char *port = strsep(&cvlan, ":");
-    const char *svlan = strsep(&cvlan, ".");
-    int64_t vlans[2] = {0, 0};
+    char *rest = copy;
+    const char *port = strsep(&rest, ":");
+    struct vlan_tags tags = {.svlan = 0};
 
     char *error = *port ? text_check(port) : xstrdup("needs a port");
-    if (!error && svlan) {
-        error = integer_parse(svlan, 1, 4094, &vlans[0]);
+    if (!error && rest) {
+        error = vlan_tags_parse(rest, &tags);
     }
-    if (!error && cvlan) {
-        error = integer_parse(cvlan, 1, 4094, &vlans[1]);
-    }
+
+    const int64_t vlans[2] = {tags.svlan, tags.cvlan};
     if (!error && is_a) {
         carrier_circuit_set_a_port(row, port);
-        carrier_circuit_set_a_svlan(row, &vlans[0], svlan != NULL);
-        carrier_circuit_set_a_cvlan(row, &vlans[1], cvlan != NULL);
+        carrier_circuit_set_a_svlan(row, &vlans[0], tags.svlan != 0);
+        carrier_circuit_set_a_cvlan(row, &vlans[1], tags.cvlan != 0);
     } else if (!error) {
         carrier_circuit_set_b_port(row, port);
-        carrier_circuit_set_b_svlan(row, &vlans[0], svlan != NULL);
-        carrier_circuit_set_b_cvlan(row, &vlans[1], cvlan != NULL);
+        carrier_circuit_set_b_svlan(row, &vlans[0], tags.svlan != 0);
+        carrier_circuit_set_b_cvlan(row, &vlans[1], tags.cvlan != 0);
     }
     free(copy);
     return error;
@@ -275,7 +275,8 @@ static const struct field settings_fields[] = {
     {"nas-identifier", &carrier_gateway_col_nas_identifier,
      .type = FIELD_TEXT},
     {"interim-interval", &carrier_gateway_col_interim_interval,
-     .type = FIELD_SECONDS, .fallback = "10m"},
+     .type = FIELD_SECONDS,
+     .fallback = OVS_STRINGIZE(DEFAULT_INTERIM_INTERVAL)},
     {"coa-listen", &carrier_gateway_col_coa_listen, .type = FIELD_TEXT,
      .syntax = "IP[:PORT]"},
     {"suspended-allow", &carrier_gateway_col_suspended_allow,
@@ -283,11 +284,12 @@ static const struct field settings_fields[] = {
     {"pppoe", &carrier_gateway_col_pppoe, .type = FIELD_TEXT,
      .fallback = "provisioned"},
     {"block-time", &carrier_gateway_col_block_time, .type = FIELD_SECONDS,
-     .fallback = "30s"},
+     .fallback = OVS_STRINGIZE(DEFAULT_BLOCK_TIME)},
     {"max-sessions", &carrier_gateway_col_max_sessions, .type = FIELD_INTEGER,
-     .fallback = "96000"},
+     .fallback = OVS_STRINGIZE(DEFAULT_MAX_SESSIONS)},
     {"max-line-sessions", &carrier_gateway_col_max_line_sessions,
-     .type = FIELD_INTEGER, .fallback = "8"},
+     .type = FIELD_INTEGER,
+     .fallback = OVS_STRINGIZE(DEFAULT_MAX_LINE_SESSIONS)},
     {.key = NULL},
 };
 

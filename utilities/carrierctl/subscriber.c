@@ -36,9 +36,7 @@ subscriber_check(const struct carrier_subscriber *row)
         return xstrdup("pppoe cannot go with circuit-id or remote-id, which "
                        "the switch cannot see");
     }
-    if (row->delegated_prefix
-        && (delegated.plen < 32 || delegated.plen > 64
-            || !prefix_is_unicast(&delegated))) {
+    if (row->delegated_prefix && !prefix_is_delegable(&delegated)) {
         return xstrdup("delegated-prefix must be unicast, from /32 to /64");
     }
     if (!pool || !row->address) {

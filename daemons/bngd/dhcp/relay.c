@@ -1,0 +1,448 @@
+#include <config.h>
+
+#include "daemons/bngd/dhcp/relay.h"
+
+#include "hash.h"
+#include "openvswitch/dynamic-string.h"
+#include "packets.h"
+#include "timeval.h"
+
+#include "daemons/bngd/events.h"
+#include "daemons/bngd/neighbor.h"
+#include "daemons/bngd/pool.h"
+#include "daemons/bngd/router.h"
+#include "daemons/bngd/sessions.h"
+#include "ovs-ext/daemon/counters.h"
+
+COUNTER_DEFINE(bng_relay_request, "Requests sent on to DHCP servers");
+COUNTER_DEFINE(bng_relay_reply, "Replies from DHCP servers sent on");
+COUNTER_DEFINE(bng_relay_unmatched, "Replies from DHCP servers to no request");
+
+#define EXCHANGE_MSEC 20000
+#define MAX_EXCHANGES 131072
+#define MAX_AGENT_ID 120
+
+/* What identifies a request in the reply to it. */
+struct exchange_key {
+    struct in6_addr
+        client; /* The chaddr, or the relay message's peer address. */
+    uint32_t xid;
+    uint32_t family;
+};
+
+struct exchange {
+    struct hmap_node node;
+    struct relay *relay;
+    struct exchange_key key;
+    struct client_key client;
+    const char *pool; /* From bngd_intern(). */
+    struct return_path path;
+    uint8_t type; /* Of the latest request. */
+    bool added_agent;
+    struct alarm alarm;
+};
+
+struct relay {
+    struct bngd *bngd;
+    struct hmap exchanges;
+};
+
+struct relay *
+relay_create(struct bngd *bngd)
+{
+    struct relay *relay = xmalloc(sizeof *relay);
+
+    relay->bngd = bngd;
+    hmap_init(&relay->exchanges);
+    return relay;
+}
+
+static void
+end_exchange(struct alarm *alarm)
+{
+    struct exchange *x = CONTAINER_OF(alarm, struct exchange, alarm);
+
+    alarm_cancel(alarm);
+    hmap_remove(&x->relay->exchanges, &x->node);
+    free(x);
+}
+
+void
+relay_destroy(struct relay *relay)
+{
+    struct exchange *x;
+
+    HMAP_FOR_EACH_SAFE (x, node, &relay->exchanges) {
+        end_exchange(&x->alarm);
+    }
+    hmap_destroy(&relay->exchanges);
+    free(relay);
+}
+
+static struct exchange *
+find_exchange(const struct relay *relay, const struct exchange_key *key)
+{
+    struct exchange *x;
+
+    HMAP_FOR_EACH_WITH_HASH (x, node, hash_bytes(key, sizeof *key, 0),
+                             &relay->exchanges) {
+        if (!memcmp(&x->key, key, sizeof *key)) {
+            return x;
+        }
+    }
+    return NULL;
+}
+
+/* Returns NULL if there are too many, or if another line's request looks the
+ * same, since the reply could then go to the wrong one. */
+static struct exchange *
+begin_exchange(struct relay *relay, const struct exchange_key *key,
+               const struct session *s, const struct packet_in *in,
+               const struct return_path *path)
+{
+    struct exchange *x = find_exchange(relay, key);
+
+    if (x ? !client_key_equals(&x->client, &s->client.key)
+          : hmap_count(&relay->exchanges) >= MAX_EXCHANGES) {
+        return NULL;
+    }
+    if (!x) {
+        x = xzalloc(sizeof *x);
+        x->relay = relay;
+        x->key = *key;
+        hmap_insert(&relay->exchanges, &x->node,
+                    hash_bytes(key, sizeof *key, 0));
+    }
+    x->client = s->client.key;
+    x->client.tags = in->tags;
+    x->pool = s->grant.pool;
+    x->path = *path;
+    alarm_set(&x->alarm, time_msec() + EXCHANGE_MSEC, end_exchange);
+    COUNTER_INC(bng_relay_request);
+    return x;
+}
+
+static void
+send_to_servers(struct bridge *bridge, const struct ofpbuf *message,
+                const struct prefix *src, const struct server_list *list,
+                uint16_t port)
+{
+    for (size_t i = 0; i < list->n; i++) {
+        struct ofpbuf *packet = ofpbuf_clone(message);
+
+        udp_push(packet, src, port, &list->servers[i], port);
+        router_send(bridge, ip_eth_type(src), packet);
+    }
+}
+
+static struct ofpbuf *
+copy_untagged(const struct eth_frame *frame)
+{
+    struct ofpbuf *b = packet_new();
+
+    put_cursor(b, frame->payload);
+    eth_push(b, frame->dst, frame->src, frame->type);
+    return b;
+}
+
+/* DHCPv4. */
+
+static struct exchange_key
+key_for_dhcp4(const struct dhcp4_header *h)
+{
+    struct exchange_key key = {.xid = ntohl(h->xid), .family = FAMILY_IPV4};
+
+    memcpy(&key.client, &h->chaddr, sizeof h->chaddr);
+    return key;
+}
+
+/* The line is the circuit ID, and the subscriber's name the remote ID. */
+static void
+put_agent_option(const struct session *s, struct ofpbuf *b)
+{
+    struct ds line = DS_EMPTY_INITIALIZER;
+
+    client_key_format_line(&s->client.key, &line);
+    dhcp4_put_option(b, DHCP4_AGENT_CIRCUIT_ID, line.string,
+                     MIN(line.length, MAX_AGENT_ID));
+    dhcp4_put_option(b, DHCP4_AGENT_REMOTE_ID, s->grant.name,
+                     strnlen(s->grant.name, MAX_AGENT_ID));
+    ds_destroy(&line);
+}
+
+static bool
+switch_to_servers(const struct session *s, const struct packet_in *in)
+{
+    const struct pool *pool = session_pool(s);
+    struct ofpbuf *frame = copy_untagged(&in->frame);
+    struct hmapx done = HMAPX_INITIALIZER(&done);
+
+    for (size_t i = 0; i < pool->config.dhcp4.n; i++) {
+        const struct port *port =
+            neighbors_find_wan_port(s->bngd->neighbors, in->bridge, pool,
+                                    &pool->config.dhcp4.servers[i]);
+
+        if (port && hmapx_add(&done, CONST_CAST(struct port *, port))) {
+            struct vlan_tags tags = port_native_tags(port);
+
+            punt_send(in->bridge, port, &tags, frame);
+        }
+    }
+
+    bool sent = !hmapx_is_empty(&done);
+    hmapx_destroy(&done);
+    ofpbuf_delete(frame);
+    return sent;
+}
+
+void
+relay_forward4(struct relay *relay, struct session *s,
+               const struct packet_in *in, const struct dhcp4_msg *msg,
+               const struct return_path *path)
+{
+    const struct pool_config *config = &session_pool(s)->config;
+    ovs_be32 own = prefix_ipv4(&config->gateway);
+    struct exchange_key key = key_for_dhcp4(&msg->h);
+
+    struct exchange *x = (msg->h.hops < DHCP4_MAX_HOPS && msg->h.giaddr != own
+                              ? begin_exchange(relay, &key, s, in, path)
+                              : NULL);
+    if (!x) {
+        return;
+    }
+    x->type = msg->type;
+    x->added_agent =
+        !dhcp4_option(msg, DHCP4_OPT_AGENT).data && !msg->h.giaddr;
+
+    bool sent = true;
+    if (config->bridged) {
+        sent = switch_to_servers(s, in);
+    } else {
+        struct ofpbuf *agent = ofpbuf_new(0);
+        struct ofpbuf *b = packet_new();
+
+        if (x->added_agent) {
+            put_agent_option(s, agent);
+        }
+        dhcp4_put_relayed(b, msg, msg->h.hops + 1,
+                          msg->h.giaddr ? msg->h.giaddr : own, false,
+                          cursor_from(agent->data, agent->size));
+        send_to_servers(in->bridge, b, &config->gateway, &config->dhcp4,
+                        DHCP4_SERVER_PORT);
+        ofpbuf_delete(agent);
+        ofpbuf_delete(b);
+    }
+    events_add(
+        s->bngd->events, &s->client, s->grant.name,
+        sent ? "sent its %s to the DHCP server"
+             : "dropped its %s: no DHCP server has been found on a wan port",
+        dhcp4_type_name(msg->type));
+}
+
+static struct ofpbuf *
+make_reply4(const struct exchange *x, const struct pool_config *config,
+            const struct packet_in *in, const struct dhcp4_msg *msg)
+{
+    if (config->bridged) {
+        return copy_untagged(&in->frame);
+    }
+
+    struct ofpbuf *b = packet_new();
+    dhcp4_put_relayed(b, msg, msg->h.hops, msg->h.giaddr, x->added_agent,
+                      cursor_from(NULL, 0));
+    dhcp4_push_headers(b, &msg->h, msg->type, in->bridge, &config->gateway,
+                       &x->path);
+    return b;
+}
+
+/* Returns the exchange that a server's reply belongs to, and its session if
+ * that still exists. */
+static const struct exchange *
+match_reply(const struct relay *relay, const struct exchange_key *key,
+            const struct packet_in *in, struct session **s)
+{
+    const struct exchange *x = find_exchange(relay, key);
+    const struct pool *pool =
+        x ? pools_find(relay->bngd->pools, x->pool) : NULL;
+
+    if (!pool || pool->config.bridged != (in->port->role == ROLE_WAN)
+        || strcmp(x->client.bridge, in->bridge->name) != 0) {
+        COUNTER_INC(bng_relay_unmatched);
+        return NULL;
+    }
+
+    *s = sessions_find_by_client(relay->bngd->sessions, &x->client);
+    *s = *s && (*s)->grant.pool == x->pool ? *s : NULL;
+    COUNTER_INC(bng_relay_reply);
+    return x;
+}
+
+static const char *
+receive4(struct relay *relay, const struct packet_in *in,
+         struct cursor payload)
+{
+    struct dhcp4_msg msg;
+    struct session *s;
+
+    const char *error = dhcp4_decode(payload, &msg);
+    if (error || msg.h.op != DHCP4_BOOTREPLY) {
+        return error;
+    }
+
+    struct exchange_key key = key_for_dhcp4(&msg.h);
+    const struct exchange *x = match_reply(relay, &key, in, &s);
+    if (!x || !s) {
+        return NULL;
+    }
+
+    uint32_t seconds = ntohl(dhcp4_option_be32(&msg, DHCP4_OPT_LEASE_TIME));
+    struct prefix address = prefix_from_ipv4(msg.h.yiaddr);
+    bool grants = msg.type == DHCP4_ACK && x->type != DHCP4_INFORM;
+    if (grants && !seconds) {
+        return "DHCP ACK without a lease time";
+    }
+    if (grants && !session_accept(s, LEASE_IPV4, &address)) {
+        return NULL;
+    }
+
+    struct ofpbuf *reply = make_reply4(x, &session_pool(s)->config, in, &msg);
+    if (grants) {
+        session_bind(s, FAMILY_IPV4, &x->client.tags,
+                     dhcp4_option(&msg, DHCP4_OPT_CLIENT_ID), seconds, reply);
+        return NULL;
+    }
+
+    events_add(s->bngd->events, &s->client, s->grant.name,
+               "the DHCP server sent %s", dhcp4_type_name(msg.type));
+    client_send(relay->bngd, &x->client, reply);
+    if (msg.type == DHCP4_NAK && !s->grant.static_ip) {
+        session_unbind(s, LEASE_IPV4, END_NAS_REQUEST,
+                       "the DHCP server refused it");
+    }
+    return NULL;
+}
+
+/* DHCPv6. */
+
+void
+relay_forward6(struct relay *relay, struct session *s,
+               const struct packet_in *in, const struct dhcp6_msg *msg,
+               const struct return_path *path)
+{
+    const struct pool *pool = session_pool(s);
+    struct exchange_key key = {path->ip.addr, msg->xid, FAMILY_IPV6};
+    struct exchange *x = (msg->n_relays + 1 < DHCP6_MAX_RELAYS
+                              ? begin_exchange(relay, &key, s, in, path)
+                              : NULL);
+    if (!x) {
+        return;
+    }
+    x->type = msg->type;
+
+    struct prefix link = pool_gateway6(pool);
+    struct ds line = DS_EMPTY_INITIALIZER;
+    struct ofpbuf *b = packet_new();
+    client_key_format_line(&s->client.key, &line);
+    put_cursor(b, msg->raw);
+    dhcp6_push_relay(b,
+                     &(struct dhcp6_relay){
+                         .type = DHCP6_RELAY_FORWARD,
+                         .hops = msg->n_relays,
+                         .link = link.addr,
+                         .peer = path->ip.addr,
+                         .interface_id = cursor_from(line.string, line.length),
+                     });
+    send_to_servers(in->bridge, b, &link, &pool->config.dhcp6,
+                    DHCP6_SERVER_PORT);
+    events_add(s->bngd->events, &s->client, s->grant.name,
+               "sent its %s to the DHCPv6 server", dhcp6_type_name(msg->type));
+    ofpbuf_delete(b);
+    ds_destroy(&line);
+}
+
+/* Takes the leases from a Reply, and returns the longest one's lifetime. */
+static uint32_t
+accept_leases(struct session *s, const struct dhcp6_msg *msg)
+{
+    bool taken[N_LEASE_KINDS] = {false};
+    uint32_t seconds = 0;
+
+    for (const struct dhcp6_ia *ia = msg->ias; ia < &msg->ias[msg->n_ias];
+         ia++) {
+        enum lease_kind kind = dhcp6_lease_kind(ia);
+
+        if (ia->valid && !taken[kind] && session_accept(s, kind, &ia->lease)) {
+            taken[kind] = true;
+            seconds = MAX(seconds, ia->valid);
+        }
+    }
+    return seconds;
+}
+
+static void
+drop_withdrawn_leases(struct session *s, const struct dhcp6_msg *msg)
+{
+    bool alive = true;
+
+    for (size_t i = 0; i < msg->n_ias && alive; i++) {
+        const struct dhcp6_ia *ia = &msg->ias[i];
+        enum lease_kind kind = dhcp6_lease_kind(ia);
+
+        if (!ia->valid && prefix_is_set(&ia->lease)
+            && prefix_equals(&ia->lease, session_bound(s, kind))) {
+            alive = session_unbind(s, kind, END_NAS_REQUEST,
+                                   "the DHCPv6 server withdrew it");
+        }
+    }
+}
+
+static const char *
+receive6(struct relay *relay, const struct packet_in *in,
+         struct cursor payload)
+{
+    struct dhcp6_msg msg;
+    struct session *s;
+
+    const char *error = dhcp6_decode(payload, &msg);
+    if (error || msg.relays[0].type != DHCP6_RELAY_REPLY) {
+        return error;
+    }
+
+    struct exchange_key key = {msg.relays[0].peer, msg.xid, FAMILY_IPV6};
+    const struct exchange *x = match_reply(relay, &key, in, &s);
+    if (!x) {
+        return NULL;
+    }
+
+    struct ofpbuf *reply = packet_new();
+    put_cursor(reply, msg.relays[0].message);
+    dhcp6_push_headers(reply, in->bridge, &x->path);
+
+    bool grants = (s && msg.type == DHCP6_REPLY
+                   && (x->type == DHCP6_SOLICIT || x->type == DHCP6_REQUEST
+                       || x->type == DHCP6_RENEW || x->type == DHCP6_REBIND));
+    uint32_t seconds = grants ? accept_leases(s, &msg) : 0;
+    if (seconds) {
+        session_bind(s, FAMILY_IPV6, &x->client.tags, msg.client_id, seconds,
+                     reply);
+    } else {
+        client_send(relay->bngd, &x->client, reply);
+        if (grants) {
+            drop_withdrawn_leases(s, &msg);
+        }
+    }
+    return NULL;
+}
+
+const char *
+relay_receive(struct relay *relay, const struct packet_in *in)
+{
+    struct udp_datagram udp;
+    struct ip_packet ip;
+
+    const char *error = ip_decode(&in->frame, &ip);
+    error = error ? error : udp_decode(&ip, &udp);
+    return (error                      ? error
+            : ip.src.family == AF_INET ? receive4(relay, in, udp.payload)
+                                       : receive6(relay, in, udp.payload));
+}

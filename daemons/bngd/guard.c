@@ -1,0 +1,303 @@
+#include <config.h>
+
+#include "daemons/bngd/guard.h"
+
+#include "openvswitch/token-bucket.h"
+#include "packets.h"
+#include "timeval.h"
+
+#include "daemons/bngd/events.h"
+#include "daemons/bngd/sessions.h"
+#include "daemons/bngd/subscriber.h"
+#include "daemons/bngd/tables.h"
+#include "ovs-ext/daemon/counters.h"
+
+COUNTER_DEFINE(bng_flood_blocked, "Lines and clients blocked for flooding");
+COUNTER_DEFINE(bng_vlan_throttled,
+               "Shared VLANs slowed for too many strangers");
+
+#define MAX_BLOCKS 8192
+#define MAX_COUNTS 262144
+#define PENALTY_MSEC 10000
+#define SWEEP_MSEC 10000
+
+/* A token is a thousandth of a packet, so that a rate is per second. */
+#define TOKENS_PER_PACKET 1000
+#define PACKET_RATE 20, 100 * TOKENS_PER_PACKET
+#define STRANGER_RATE 50, 200 * TOKENS_PER_PACKET
+
+/* How much a client, line or VLAN has lately done to deserve a block. */
+struct count {
+    struct hmap_node node;
+    struct client_key key;
+    enum block_kind kind;
+    bool used; /* Since the last sweep. */
+    struct token_bucket bucket;
+};
+
+struct guard {
+    struct bngd *bngd;
+    struct hmap blocks;
+    struct ovs_list by_age;
+    struct hmap counts;
+    struct alarm sweep;
+};
+
+struct guard *
+guard_create(struct bngd *bngd)
+{
+    struct guard *guard = xzalloc(sizeof *guard);
+
+    guard->bngd = bngd;
+    hmap_init(&guard->blocks);
+    ovs_list_init(&guard->by_age);
+    hmap_init(&guard->counts);
+    return guard;
+}
+
+static void
+block_destroy(struct block *block)
+{
+    hmap_remove(&block->guard->blocks, &block->node);
+    ovs_list_remove(&block->age_node);
+    rule_set_clear(&block->rules);
+    alarm_cancel(&block->alarm);
+    client_destroy(&block->client);
+    free(block);
+}
+
+size_t
+guard_lift(struct guard *guard, block_test *test, void *aux)
+{
+    struct block *block;
+    size_t n = 0;
+
+    HMAP_FOR_EACH_SAFE (block, node, &guard->blocks) {
+        if (test(block, aux)) {
+            block_destroy(block);
+            n++;
+        }
+    }
+    return n;
+}
+
+void
+guard_destroy(struct guard *guard)
+{
+    struct block *block;
+    struct count *count;
+
+    HMAP_FOR_EACH_SAFE (block, node, &guard->blocks) {
+        block_destroy(block);
+    }
+    HMAP_FOR_EACH_POP (count, node, &guard->counts) {
+        free(count);
+    }
+    hmap_destroy(&guard->blocks);
+    hmap_destroy(&guard->counts);
+    alarm_cancel(&guard->sweep);
+    free(guard);
+}
+
+static struct block *
+find_block(const struct guard *guard, const struct client_key *key,
+           enum block_kind kind)
+{
+    struct block *block;
+
+    HMAP_FOR_EACH_WITH_HASH (block, node, client_key_hash(key),
+                             &guard->blocks) {
+        if (block->kind == kind
+            && client_key_equals(&block->client.key, key)) {
+            return block;
+        }
+    }
+    return NULL;
+}
+
+static void
+state_block(struct block *block)
+{
+    static const char *const protocols[] = {[BLOCK_REFUSED4] = ",udp",
+                                            [BLOCK_REFUSED6] = ",udp6",
+                                            [BLOCK_FLOOD] = ""};
+    static const char *const requests[] = {"udp,tp_dst=67", "udp6,tp_dst=547",
+                                           "icmp6,icmp_type=133"};
+    const struct client_key *key = &block->client.key;
+    struct rule_set *rules = &block->rules;
+    struct bridge *bridge;
+    const struct port *port =
+        client_key_locate(block->guard->bngd, key, &bridge);
+
+    rule_set_clear(rules);
+    if (!port) {
+        return;
+    }
+    rule_set_restate(rules, bridge->reconciler);
+
+    if (block->kind == BLOCK_THROTTLE) {
+        for (size_t i = 0; i < ARRAY_SIZE(requests); i++) {
+            rule_set_add_flow(rules, T_ACCESS, 60,
+                              REG_IN_PORT "=%d," REG_SVLAN
+                                          "=%d,%s actions=%s," PUNT,
+                              port->id, key->tags.svlan, requests[i], GUARD,
+                              BNG_PUNT(PUNT_THROTTLED));
+        }
+    } else if (eth_addr_is_zero(key->mac)) {
+        rule_set_add_flow(rules, T_GUARD, 1, LINE_FMT " actions=exit",
+                          LINE_ARGS(port->id, key));
+    } else {
+        rule_set_add_flow(rules, T_GUARD, 1, CLIENT_FMT "%s actions=exit",
+                          CLIENT_ARGS(port->id, key), protocols[block->kind]);
+    }
+}
+
+void
+guard_restate(struct guard *guard)
+{
+    struct block *block;
+
+    HMAP_FOR_EACH (block, node, &guard->blocks) {
+        state_block(block);
+    }
+}
+
+static void
+on_block_expired(struct alarm *alarm)
+{
+    block_destroy(CONTAINER_OF(alarm, struct block, alarm));
+}
+
+static void
+add_block(struct guard *guard, const struct client *client,
+          enum block_kind kind, long long int msec)
+{
+    if (hmap_count(&guard->blocks) >= MAX_BLOCKS) {
+        block_destroy(CONTAINER_OF(ovs_list_front(&guard->by_age),
+                                   struct block, age_node));
+    }
+
+    struct block *block = xzalloc(sizeof *block);
+    client_clone(&block->client, client);
+    block->kind = kind;
+    block->until = time_msec() + msec;
+    block->guard = guard;
+    hmap_insert(&guard->blocks, &block->node, client_key_hash(&client->key));
+    ovs_list_push_back(&guard->by_age, &block->age_node);
+    alarm_set(&block->alarm, block->until, on_block_expired);
+    state_block(block);
+}
+
+static void
+sweep_counts(struct alarm *alarm)
+{
+    struct guard *guard = CONTAINER_OF(alarm, struct guard, sweep);
+    struct count *count;
+
+    HMAP_FOR_EACH_SAFE (count, node, &guard->counts) {
+        if (count->used) {
+            count->used = false;
+        } else {
+            hmap_remove(&guard->counts, &count->node);
+            free(count);
+        }
+    }
+    hmap_shrink(&guard->counts);
+    if (!hmap_is_empty(&guard->counts)) {
+        alarm_set(alarm, time_msec() + SWEEP_MSEC, sweep_counts);
+    }
+}
+
+/* Returns false if this is one more than the rate allows. */
+static bool
+count_one(struct guard *guard, const struct client_key *key,
+          enum block_kind kind, unsigned int rate, unsigned int burst)
+{
+    uint32_t hash = client_key_hash(key);
+    struct count *count;
+
+    HMAP_FOR_EACH_WITH_HASH (count, node, hash, &guard->counts) {
+        if (count->kind == kind && client_key_equals(&count->key, key)) {
+            break;
+        }
+    }
+    if (!count) {
+        if (hmap_count(&guard->counts) >= MAX_COUNTS) {
+            return true;
+        }
+        count = xmalloc(sizeof *count);
+        count->key = *key;
+        count->kind = kind;
+        token_bucket_init(&count->bucket, rate, burst);
+        hmap_insert(&guard->counts, &count->node, hash);
+        if (!alarm_is_set(&guard->sweep)) {
+            alarm_set(&guard->sweep, time_msec() + SWEEP_MSEC, sweep_counts);
+        }
+    }
+    count->used = true;
+    return token_bucket_withdraw(&count->bucket, TOKENS_PER_PACKET);
+}
+
+/* Whether all that has the client's tags is one customer's doing, whatever MAC
+ * addresses it uses. */
+static bool
+has_own_line(const struct bngd *bngd, const struct client_key *key)
+{
+    struct identity id = client_identity(&(struct client){.key = *key});
+    const struct subscriber *s =
+        subscribers_match(bngd->subscribers, &id, NULL);
+
+    return (s ? !(s->identity.fields & IDENTITY_MAC)
+              : key->tags.cvlan
+                    && !sessions_find_by_client(bngd->sessions, key));
+}
+
+bool
+guard_pass(struct guard *guard, const struct client_key *key)
+{
+    struct client culprit = {.key = *key};
+
+    if (has_own_line(guard->bngd, key)) {
+        culprit.key.mac = eth_addr_zero;
+    }
+    if (find_block(guard, &culprit.key, BLOCK_FLOOD)) {
+        return false;
+    }
+    if (count_one(guard, &culprit.key, BLOCK_FLOOD, PACKET_RATE)) {
+        return true;
+    }
+
+    COUNTER_INC(bng_flood_blocked);
+    events_add(guard->bngd->events, &(struct client){.key = *key}, NULL,
+               "blocked for %ds for flooding", PENALTY_MSEC / 1000);
+    add_block(guard, &culprit, BLOCK_FLOOD, PENALTY_MSEC);
+    return false;
+}
+
+bool
+guard_is_refused(const struct guard *guard, const struct client_key *key,
+                 enum family family)
+{
+    return find_block(guard, key, (enum block_kind) family) != NULL;
+}
+
+void
+guard_refuse(struct guard *guard, const struct client *client,
+             enum family family)
+{
+    struct client vlan = {.key = client->key};
+
+    if (guard_is_refused(guard, &client->key, family)) {
+        return;
+    }
+    add_block(guard, client, (enum block_kind) family,
+              guard->bngd->settings.block_time * 1000LL);
+
+    /* On a shared VLAN, the switch cannot tell whose the strangers are. */
+    vlan.key.mac = eth_addr_zero;
+    if (!vlan.key.tags.cvlan && !find_block(guard, &vlan.key, BLOCK_THROTTLE)
+        && !count_one(guard, &vlan.key, BLOCK_THROTTLE, STRANGER_RATE)) {
+        COUNTER_INC(bng_vlan_throttled);
+        add_block(guard, &vlan, BLOCK_THROTTLE, PENALTY_MSEC);
+    }
+}

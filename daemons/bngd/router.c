@@ -1,0 +1,181 @@
+#include <config.h>
+
+#include "daemons/bngd/router.h"
+
+#include "packets.h"
+
+#include "daemons/bngd/admission.h"
+#include "daemons/bngd/pool.h"
+#include "daemons/bngd/sessions.h"
+#include "daemons/bngd/static-ip.h"
+#include "daemons/bngd/tables.h"
+#include "ovs-ext/packet/arp.h"
+
+/* The longest that RFC 4861 allows, so that hosts ride out a stopped daemon.
+ */
+#define ROUTER_LIFETIME_SECONDS 9000
+#define REACHABLE_MSEC 3600000
+
+void
+router_send(struct bridge *bridge, uint16_t eth_type, struct ofpbuf *packet)
+{
+    eth_push(packet, bridge->mac, bridge->mac, eth_type);
+    punt_resubmit(bridge, T_DESTINATION, NULL, packet);
+    ofpbuf_delete(packet);
+}
+
+struct prefix
+router_uplink_address(const struct bridge *bridge, int port_family)
+{
+    struct prefix address = {.family = AF_UNSPEC};
+    int best = -1;
+
+    PORT_FOR_EACH (port, bridge) {
+        if (port->role == ROLE_UPLINK
+            && prefix_is_set(&port->address[port_family])
+            && port->priority > best) {
+            address = prefix_address(&port->address[port_family]);
+            best = port->priority;
+        }
+    }
+    return address;
+}
+
+/* The gateway's address as seen from where the packet came. */
+static struct prefix
+facing_address(struct bngd *bngd, const struct packet_in *in,
+               enum family family)
+{
+    struct client_key key = client_key_from_packet(bngd, in);
+    const struct session *s = sessions_find_by_client(bngd->sessions, &key);
+    struct prefix address = prefix_address(&in->port->address[family]);
+
+    if (s) {
+        const struct pool *pool = session_pool(s);
+
+        address =
+            family == FAMILY_IPV4 ? pool->config.gateway : pool_gateway6(pool);
+    }
+    return (prefix_is_set(&address)
+                ? address
+                : router_uplink_address(in->bridge, family));
+}
+
+const char *
+router_send_error(struct bngd *bngd, const struct packet_in *in,
+                  enum icmp_error type)
+{
+    struct ip_packet ip;
+
+    const char *error = ip_decode(&in->frame, &ip);
+    if (error || (type == ICMP_ERROR_HOST && static_ip_probe(bngd, &ip.dst))) {
+        return error;
+    }
+
+    struct prefix src = (type == ICMP_ERROR_PORT
+                             ? ip.dst
+                             : facing_address(bngd, in, family_of(&ip.src)));
+    struct ofpbuf *packet = icmp_encode_error(type, &src, &ip);
+    if (packet) {
+        router_send(in->bridge, in->frame.type, packet);
+    }
+    return NULL;
+}
+
+void
+router_answer_solicitation(const struct packet_in *in, const struct nd_msg *ns)
+{
+    bool is_probe = IN6_IS_ADDR_UNSPECIFIED(&ns->src.addr);
+    const struct nd_msg na = {
+        .type = ND_NEIGHBOR_ADVERT,
+        .src = ns->target,
+        .dst = is_probe ? nd_all_nodes() : ns->src,
+        .target = ns->target,
+        .flags = ND_FLAG_ROUTER | ND_FLAG_OVERRIDE
+                 | (is_probe ? 0 : ND_FLAG_SOLICITED),
+        .mac = in->bridge->mac,
+    };
+    struct ofpbuf *frame =
+        nd_encode_frame(&na, in->frame.src, in->bridge->mac);
+
+    punt_send(in->bridge, in->port, &in->tags, frame);
+    ofpbuf_delete(frame);
+}
+
+/* The frame goes to the client's MAC address, so that on a shared VLAN no one
+ * else hears it (RFC 6085). */
+static void
+advertise_to(const struct session *s, const struct client_key *key)
+{
+    const struct pool *pool = session_pool(s);
+    struct bridge *bridge;
+
+    if (pool_has_ipv6(pool) && client_key_locate(s->bngd, key, &bridge)) {
+        client_send(s->bngd, key,
+                    nd_encode_router_advert(
+                        bridge->mac, key->mac, ROUTER_LIFETIME_SECONDS,
+                        REACHABLE_MSEC, pool->config.dns6.servers,
+                        pool->config.dns6.n));
+    }
+}
+
+void
+router_advertise(const struct session *s)
+{
+    advertise_to(s, &s->client.key);
+}
+
+void
+router_announce(const struct session *s)
+{
+    const struct client_key *key = &s->client.key;
+    const struct pool *pool = session_pool(s);
+    struct bridge *bridge;
+
+    if (session_has_family(s, FAMILY_IPV4) && pool->usable && !s->shape.bridged
+        && client_key_locate(s->bngd, key, &bridge)) {
+        const struct arp_msg arp = {
+            .op = ARP_OP_REQUEST,
+            .sender_mac = bridge->mac,
+            .sender_ip = prefix_ipv4(&pool->config.gateway),
+            .target_ip = prefix_ipv4(&pool->config.gateway),
+        };
+
+        client_send(s->bngd, key, arp_encode_frame(&arp, key->mac));
+    }
+    router_advertise(s);
+}
+
+const char *
+router_receive_nd(struct bngd *bngd, const struct packet_in *in,
+                  const struct ip_packet *ip)
+{
+    struct client client = {.key = client_key_from_packet(bngd, in)};
+    struct prefix own = nd_link_local(in->bridge->mac);
+    const struct session *s;
+    struct nd_msg nd;
+
+    const char *error = nd_decode(ip, &nd);
+    if (error || !pools_have_ipv6(bngd->pools)) {
+        return error;
+    }
+
+    if (nd.type == ND_ROUTER_SOLICIT) {
+        s = admission_admit(bngd->admission, in, &client, FAMILY_IPV6,
+                            REQUEST_LATER);
+        if (s) {
+            advertise_to(s, &client.key);
+        }
+    } else if (nd.type == ND_NEIGHBOR_SOLICIT
+               && prefix_equals(&nd.target, &own)) {
+        s = sessions_find_by_client(bngd->sessions, &client.key);
+
+        bool switch_answers =
+            (s && session_has_family(s, FAMILY_IPV6)
+             && bridge_is_userspace(in->bridge) && prefix_is_unicast(&nd.src));
+        if (s && !switch_answers) {
+            router_answer_solicitation(in, &nd);
+        }
+    }
+    return NULL;
+}

@@ -1,0 +1,110 @@
+#include <config.h>
+
+#include "daemons/bngd/session-rules.h"
+
+#include "packets.h"
+
+#include "daemons/bngd/session.h"
+#include "daemons/bngd/tables.h"
+
+#define UNLIMITED_KBPS 1000000000
+
+/* TCP reaches the rate with a quarter second's burst and half of it with a
+ * tenth. The floor lets through a 64 kB packet that is yet to be segmented. */
+#define BURSTS_PER_SECOND 4
+#define MIN_BURST_KBITS 600
+
+#define TO_CLIENT_ARGS(S)                           \
+    (S)->shape.port_id, (S)->client.key.tags.svlan, \
+        (S)->client.key.tags.cvlan, (S)->client.key.tags.outer_type
+
+static void
+add_meters(const struct session *s, struct rule_set *rules)
+{
+    for (int direction = 0; direction < N_DIRECTIONS; direction++) {
+        uint32_t kbps = s->shape.kbps[direction];
+
+        kbps = kbps ? kbps : UNLIMITED_KBPS;
+        rule_set_add_meter(rules, METER_SESSION(s->slot, direction),
+                           METER_KBITS, kbps,
+                           MAX(kbps / BURSTS_PER_SECOND, MIN_BURST_KBITS));
+    }
+}
+
+/* The wall comes before the meter, so that what it drops is not billed. */
+static void
+add_prefix(const struct session *s, const struct prefix *p,
+           struct rule_set *rules)
+{
+    const struct session_shape *shape = &s->shape;
+    const struct client_key *key = &s->client.key;
+
+    rule_set_add_flow(rules, T_SOURCE, 1,
+                      CLIENT_FMT ",%s actions=%smeter:%u,resubmit(,%d)",
+                      CLIENT_ARGS(shape->port_id, key), match_source(p).s,
+                      shape->suspended ? RESUBMIT(T_WALL_OUT) "," : "",
+                      METER_SESSION(s->slot, UPSTREAM),
+                      shape->bridged ? T_BRIDGED_OUT : T_ROUTE);
+    rule_set_add_flow(rules, shape->bridged ? T_BRIDGED_IN : T_DESTINATION,
+                      ROUTE_PRIORITY(p, true),
+                      "%s actions=%smeter:%u,set_field:" ETH_ADDR_FMT
+                      "->eth_dst," TO_FMT ",resubmit(,%d)",
+                      match_destination(p).s,
+                      shape->suspended ? RESUBMIT(T_WALL_IN) "," : "",
+                      METER_SESSION(s->slot, DOWNSTREAM),
+                      ETH_ADDR_ARGS(key->mac), TO_CLIENT_ARGS(s),
+                      shape->bridged ? TABLE_EGRESS : T_DELIVER);
+}
+
+static void
+add_arp(const struct session *s, const struct prefix *address,
+        struct rule_set *rules)
+{
+    const struct client_key *key = &s->client.key;
+
+    rule_set_add_flow(
+        rules, T_ARP_OWNER, 1,
+        CLIENT_FMT "," REG_ADDRESS "=%u actions=set_field:%d->" REG_OWNER,
+        CLIENT_ARGS(s->shape.port_id, key), ntohl(prefix_ipv4(address)),
+        (s->shape.bridged ? OWNER_BRIDGED : OWNER_ROUTED)
+            | key->tags.outer_type);
+    if (s->shape.bridged) {
+        rule_set_add_flow(rules, T_BRIDGED_IN, 1,
+                          "arp,arp_tpa=%s actions=" TO_FMT "," EGRESS,
+                          prefix_text(address).s, TO_CLIENT_ARGS(s));
+    }
+}
+
+void
+session_rules_state(const struct session *s, const struct bridge *bridge,
+                    struct rule_set *rules)
+{
+    rule_set_restate(rules, bridge->reconciler);
+    add_meters(s, rules);
+    if (!s->shape.port_id) {
+        return;
+    }
+
+    for (int kind = 0; kind < N_LEASE_KINDS; kind++) {
+        if (s->leases[kind].bound) {
+            add_prefix(s, &s->leases[kind].value, rules);
+        }
+    }
+    for (size_t i = 0; i < s->grant.n_routes; i++) {
+        if (session_has_family(s, family_of(&s->grant.routes[i]))) {
+            add_prefix(s, &s->grant.routes[i], rules);
+        }
+    }
+
+    if (session_has_family(s, FAMILY_IPV4)) {
+        add_arp(s, session_bound(s, LEASE_IPV4), rules);
+    }
+    if (session_has_family(s, FAMILY_IPV6) && bridge_is_userspace(bridge)) {
+        rule_set_add_flow(
+            rules, T_SOURCE, 2,
+            CLIENT_FMT
+            ",icmp6,icmp_type=135 actions=set_field:%d->" REG_OUTER_TYPE ",%s",
+            CLIENT_ARGS(s->shape.port_id, &s->client.key),
+            s->client.key.tags.outer_type, RESUBMIT(T_ND));
+    }
+}

@@ -1,0 +1,81 @@
+# Shell functions for the gateway's tests.
+# shellcheck shell=bash disable=SC2154
+
+bngd() {
+    here ovs-appctl -t ovs-bngd "$@"
+}
+
+# sessions FIELD...
+sessions() {
+    bngd bng/sessions --json | fields "$@"
+}
+
+# lease PORT [KEY=VALUE...]: a whole DHCP exchange.  Prints the address.
+lease() {
+    local address
+    address=$(wire "$1" dhcp discover "${@:2}" | sed -n 's/.* offer yiaddr=\([^ ]*\).*/\1/p')
+    [ -n "$address" ] && wire "$1" dhcp request request="$address" "${@:2}" \
+        | sed -n 's/.* ack yiaddr=\([^ ]*\).*/\1/p' | grep .
+}
+
+# The switch's flows, groups and meters.
+switch_state() {
+    local what
+    for what in flows groups meters; do
+        here ovs-ofctl -O OpenFlow15 --no-stats "dump-$what" br0 | grep -v _REPLY \
+            | grep -v 'reply (OF' | sort
+    done
+}
+
+# The rate of each session's meters, in kbit/s: up, then down.
+session_rates() {
+    here ovs-ofctl -O OpenFlow15 dump-meters br0 | grep -v '^$' | paste -sd ' ' \
+        | sed 's/meter=/\n/g' | sed -n 's/ kbps .* rate=\([0-9]*\).*/ \1/p' | sort -n \
+        | cut -d ' ' -f 2 | xargs
+}
+
+# Every test has ports of its own on loopback.
+auth_port=$((20000 + ${at_group:-0} * 10))
+acct_port=$((auth_port + 1))
+coa_port=$((auth_port + 2))
+radius_secret='s3cret of the lab'
+
+# start_radius [NAME [PORT-OFFSET]]: FreeRADIUS with the file "users".
+start_radius() {
+    local name=${1:-radius}
+    mkdir -p "$name" && install -m 600 "$OVS_CARRIER_LABS/radiusd.conf" users "$name" || return
+    rm -f "$name/radiusd.log"
+    RADIUS_DIR=$PWD/$name RADIUS_SECRET=$radius_secret \
+        RADIUS_AUTH_PORT=$((auth_port + ${2:-0})) RADIUS_ACCT_PORT=$((acct_port + ${2:-0})) \
+        freeradius -f -d "$PWD/$name" >"$name/output" 2>&1 </dev/null &
+    echo $! >"$name.pid"
+    wait_until "grep -qs 'Ready to process' $name/radiusd.log"
+}
+
+# records ATTRIBUTE...: those of each accounting record that the server has.
+records() {
+    cat radius*/detail 2>/dev/null | awk -v wanted="$*" '
+        BEGIN { RS = ""; FS = "\n"; n = split(wanted, names, " ") }
+        {
+            for (i = 1; i <= n; i++) {
+                value = "-"
+                for (j = 2; j <= NF; j++) {
+                    if (index($j, "\t" names[i] " = ") == 1) {
+                        value = substr($j, length(names[i]) + 5)
+                    }
+                }
+                gsub("\"", "", value)
+                printf "%s%s", value, i < n ? " " : "\n"
+            }
+        }'
+}
+
+has_records() {
+    [ "$(records Acct-Status-Type | grep -c "${2:-}")" -ge "$1" ]
+}
+
+# coa coa|disconnect ATTRIBUTES: prints the answer's kind and any Error-Cause.
+coa() {
+    echo "$2" | radclient -x -r 1 -t 20 -S secret "127.0.0.1:$coa_port" "$1" 2>&1 \
+        | sed -n 's/^Received \([^ ]*\).*/\1/p; s/^\tError-Cause = //p' | xargs
+}
