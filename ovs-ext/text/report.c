@@ -206,9 +206,13 @@ report_pull_json_option(int *argc, const char *argv[])
 {
     int n = 0;
 
+    /* unixctl frees every element afterwards, so they may only be swapped. */
     for (int i = 0; i < *argc; i++) {
-        if (strcmp(argv[i], "--json") != 0) {
-            argv[n++] = argv[i];
+        const char *arg = argv[i];
+
+        if (strcmp(arg, "--json") != 0) {
+            argv[i] = argv[n];
+            argv[n++] = arg;
         }
     }
 
