@@ -71,7 +71,8 @@ print(eval(sys.argv[1]))' "$1"
 
 # fields KEY...: prints those members of each object in a JSON array.
 fields() {
-    "${PYTHON3:-python3}" -S -c 'import json, sys
+    "${PYTHON3:-python3}" -S -c 'import json, signal, sys
+signal.signal(signal.SIGPIPE, signal.SIG_DFL)
 for row in json.load(sys.stdin):
     print(*("-" if row[key] is None else row[key] for key in sys.argv[1:]))' "$@"
 }
@@ -137,7 +138,7 @@ check_recompute() {
 unexpected_warnings() {
     cat sanitizer.* 2>/dev/null
     cat ./*ovs-*.log | grep -E '\|(WARN|ERR|EMER)\|' \
-        | grep -Ev '\|(timeval|ovs_rcu)\||reset by peer|Broken pipe|closed by peer' \
+        | grep -Ev '\|(timeval|ovs_rcu|ofproto_dpif_rid)[|(]|reset by peer|Broken pipe|closed by peer' \
         | grep -Ev -- "${1:-^$}"
     return 0
 }

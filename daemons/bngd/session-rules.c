@@ -31,29 +31,48 @@ add_meters(const struct session *s, struct rule_set *rules)
     }
 }
 
-/* The wall comes before the meter, so that what it drops is not billed. */
+/* The wall comes before the meter, so that what it drops is not billed.  OVS
+ * parses "meter" only as a first action, so the packet goes through the table
+ * twice. */
+static void
+add_wall(struct rule_set *rules, uint8_t table, uint16_t priority,
+         const char *match, enum direction direction)
+{
+    int bit = 1 << direction;
+
+    rule_set_add_flow(rules, table, priority + 1,
+                      "%s," REG_WALLS "=0/%d actions=resubmit(,%d),"
+                      "set_field:%d/%d->" REG_WALLS ",resubmit(,%d)",
+                      match, bit,
+                      direction == UPSTREAM ? T_WALL_OUT : T_WALL_IN, bit, bit,
+                      table);
+}
+
 static void
 add_prefix(const struct session *s, const struct prefix *p,
            struct rule_set *rules)
 {
     const struct session_shape *shape = &s->shape;
     const struct client_key *key = &s->client.key;
+    uint8_t table_in = shape->bridged ? T_BRIDGED_IN : T_DESTINATION;
+    char *from = xasprintf(CLIENT_FMT ",%s", CLIENT_ARGS(shape->port_id, key),
+                           match_source(p).s);
+    struct ip_match to = match_destination(p);
 
-    rule_set_add_flow(rules, T_SOURCE, 1,
-                      CLIENT_FMT ",%s actions=%smeter:%u,resubmit(,%d)",
-                      CLIENT_ARGS(shape->port_id, key), match_source(p).s,
-                      shape->suspended ? RESUBMIT(T_WALL_OUT) "," : "",
-                      METER_SESSION(s->slot, UPSTREAM),
+    rule_set_add_flow(rules, T_SOURCE, 1, "%s actions=meter:%u,resubmit(,%d)",
+                      from, METER_SESSION(s->slot, UPSTREAM),
                       shape->bridged ? T_BRIDGED_OUT : T_ROUTE);
-    rule_set_add_flow(rules, shape->bridged ? T_BRIDGED_IN : T_DESTINATION,
-                      ROUTE_PRIORITY(p, true),
-                      "%s actions=%smeter:%u,set_field:" ETH_ADDR_FMT
+    rule_set_add_flow(rules, table_in, ROUTE_PRIORITY(p, true),
+                      "%s actions=meter:%u,set_field:" ETH_ADDR_FMT
                       "->eth_dst," TO_FMT ",resubmit(,%d)",
-                      match_destination(p).s,
-                      shape->suspended ? RESUBMIT(T_WALL_IN) "," : "",
-                      METER_SESSION(s->slot, DOWNSTREAM),
+                      to.s, METER_SESSION(s->slot, DOWNSTREAM),
                       ETH_ADDR_ARGS(key->mac), TO_CLIENT_ARGS(s),
                       shape->bridged ? TABLE_EGRESS : T_DELIVER);
+    if (shape->suspended) {
+        add_wall(rules, T_SOURCE, 1, from, UPSTREAM);
+        add_wall(rules, table_in, ROUTE_PRIORITY(p, true), to.s, DOWNSTREAM);
+    }
+    free(from);
 }
 
 static void
@@ -101,7 +120,7 @@ session_rules_state(const struct session *s, const struct bridge *bridge,
     }
     if (session_has_family(s, FAMILY_IPV6) && bridge_is_userspace(bridge)) {
         rule_set_add_flow(
-            rules, T_SOURCE, 2,
+            rules, T_SOURCE, 3,
             CLIENT_FMT
             ",icmp6,icmp_type=135 actions=set_field:%d->" REG_OUTER_TYPE ",%s",
             CLIENT_ARGS(s->shape.port_id, &s->client.key),

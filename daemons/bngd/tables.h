@@ -48,6 +48,8 @@
 #define REG_ADDRESS "reg9"
 #define REG_OWNER "reg10"  /* From T_ARP_OWNER: OWNER_* and the outer type. */
 #define REG_SENDER "reg11" /* REG_OWNER, for an ARP message's sender. */
+#define REG_WALLS \
+    "reg12" /* A bit for each direction's wall that was passed. */
 #define OWNER_ROUTED 0x10
 #define OWNER_BRIDGED 0x20
 
@@ -87,7 +89,8 @@ enum punt_reason {
 #define GUARD "clone(" UNTAG "," RESUBMIT(T_GUARD) ")"
 
 /* Enters the gateway proper. */
-#define START "set_field:0->xxreg2," RESUBMIT(T_ROLE)
+#define START \
+    "set_field:0->xxreg2,set_field:0->" REG_WALLS "," RESUBMIT(T_ROLE)
 
 /* Finds out whether an ARP message's sender address, then its target address,
  * is the client's own, and goes on to T_ARP. */
@@ -106,7 +109,7 @@ struct ip_match match_destination(const struct prefix *);
 
 /* In T_DESTINATION the longest prefix wins, and a session's over a pool's. */
 #define ROUTE_PRIORITY(PREFIX, IS_SESSION) \
-    (10 + 2 * (PREFIX)->plen + (IS_SESSION))
+    (10 + 3 * (PREFIX)->plen + (IS_SESSION))
 
 #define GROUP_UPLINK(FAMILY) SERVICE_ID(SERVICE_BNG, 1 + (FAMILY))
 #define GROUP_ECHO SERVICE_ID(SERVICE_BNG, 3)

@@ -14,7 +14,7 @@ sessions() {
 lease() {
     local address
     address=$(wire "$1" dhcp discover "${@:2}" | sed -n 's/.* offer yiaddr=\([^ ]*\).*/\1/p')
-    [ -n "$address" ] && wire "$1" dhcp request request="$address" "${@:2}" \
+    [ -n "$address" ] && wire "$1" dhcp request "${@:2}" request="$address" \
         | sed -n 's/.* ack yiaddr=\([^ ]*\).*/\1/p' | grep .
 }
 

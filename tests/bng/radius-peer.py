@@ -1,0 +1,71 @@
+"""What FreeRADIUS and radclient will not do, for the gateway's guards.
+
+  radius-peer.py serve PORT SECRET MODE COUNT
+      Takes COUNT different Access-Requests before it answers any, and prints
+      how many different (port, identifier) pairs they had.  MODE is "good",
+      "twice", "wrong-secret" or "unsigned".
+  radius-peer.py disconnect PORT SECRET USER
+      Sends one Disconnect-Request, retransmits it, and replays it from
+      another port; then sends one that is an hour old.
+"""
+import hashlib
+import hmac
+import socket
+import struct
+import sys
+import time
+
+LOOPBACK = '127.0.0.1'
+
+
+def packet(code, id, authenticator, attributes, secret, signed):
+    if signed:
+        attributes += b'\x50\x12' + bytes(16)
+    head = struct.pack('!BBH', code, id, 20 + len(attributes))
+    if signed:
+        attributes = attributes[:-16] + hmac.digest(
+            secret, head + authenticator + attributes, 'md5')
+    return head + hashlib.md5(
+        head + authenticator + attributes + secret).digest() + attributes
+
+
+def new_socket(port=0):
+    sock = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+    sock.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1 << 22)
+    sock.bind((LOOPBACK, port))
+    sock.settimeout(60)
+    return sock
+
+
+def serve(port, secret, mode, count):
+    sock = new_socket(port)
+    print('ready', flush=True)
+    requests = {}
+    while len(requests) < int(count):
+        data, peer = sock.recvfrom(4096)
+        requests[data[4:20]] = peer, data[1]
+    for authenticator, (peer, id) in requests.items():
+        reply = packet(2, id, authenticator, b'',
+                       b'wrong' if mode == 'wrong-secret' else secret,
+                       mode != 'unsigned')
+        for _ in range(1 + (mode == 'twice')):
+            sock.sendto(reply, peer)
+    print(len(set(requests.values())))
+
+
+def disconnect(port, secret, user):
+    def request(age):
+        attributes = (bytes([1, 2 + len(user)]) + user.encode() + b'\x37\6'
+                      + int(time.time() - age).to_bytes(4))
+        return packet(40, 1, bytes(16), attributes, secret, True)
+
+    data = request(0)
+    sock = new_socket()
+    for _ in range(2):
+        sock.sendto(data, (LOOPBACK, port))
+        print(sock.recv(4096)[0])
+    new_socket().sendto(data, (LOOPBACK, port))
+    sock.sendto(request(3600), (LOOPBACK, port))
+
+
+globals()[sys.argv[1]](int(sys.argv[2]), sys.argv[3].encode(), *sys.argv[4:])

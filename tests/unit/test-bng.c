@@ -66,8 +66,9 @@ UNIT_TEST(overlapping_pools_never_give_out_what_is_held)
             assert_int_equal(count_free(pool, kind, holds),
                              n_free - (n_free > 0));
         } else if (random_range(8)) {
-            unsigned int plen = MIN(range->plen + random_range(4) - 2,
-                                    prefix_max_plen(&range->network));
+            unsigned int plen = range->plen + random_range(4) - 2;
+
+            plen = MIN(plen, prefix_max_plen(&range->network));
 
             *hold =
                 prefix_nth(&range->network, plen,
