@@ -300,4 +300,132 @@
       answers, <code>down</code> after three probes without an answer.
     </column>
   </table>
+
+  <table name="Link" title="One direction of a link between two bridges">
+    <p>
+      <code>ovs-linkd</code> writes a row for each <code>core</code> port on
+      which it has heard another bridge.  The row stands for the direction
+      that leaves by the port.  It keeps its UUID, whatever its state, until
+      the port goes or loses its role.
+    </p>
+    <column name="node">The <ref table="Agent" column="node"/>.</column>
+    <column name="bridge">The bridge.</column>
+    <column name="port">The port.</column>
+    <column name="peer_node">The node at the far end.</column>
+    <column name="peer_bridge">The bridge at the far end.</column>
+    <column name="peer_port">The port at the far end.</column>
+    <column name="state">
+      <code>up</code> while the far end is heard, <code>blocked</code> while
+      RSTP keeps the port from forwarding, otherwise <code>down</code>.  A link
+      is usable if the rows of both its ends are <code>up</code>.
+    </column>
+    <column name="bandwidth">
+      The port's <code>carrier-bandwidth</code>, in bits per second.
+    </column>
+    <column name="services">The services that the bridge asks for.</column>
+  </table>
+
+  <table name="Bcast" title="Settings of broadcast suppression">
+    <p>Without a row, every setting has its default.</p>
+    <column name="proxy">
+      Whether requests for known addresses are answered rather than passed to
+      their owners.  By default they are not.
+    </column>
+    <column name="flood_interval">
+      The least time between two floods for one unknown target, in seconds; by
+      default 2.
+    </column>
+    <column name="idle_time">
+      Seconds without news of an address before its owner is probed; by default
+      300.
+    </column>
+    <column name="block_time">
+      Seconds for which the loser of a conflict stays blocked after its last
+      claim; by default 60.
+    </column>
+    <column name="exempt">
+      Prefixes whose addresses are never learned and always flooded.
+    </column>
+    <column name="max_addresses">
+      The most addresses that a node learns; by default 131072.
+    </column>
+    <column name="external_ids">For the operator's own use.</column>
+  </table>
+
+  <table name="Binding" title="An address that only one host may claim">
+    <column name="name">The operator's name for it.</column>
+    <column name="address">The IPv4 or IPv6 address.</column>
+    <column name="mac">The Ethernet address of its owner.</column>
+    <column name="vlan">The outer or only VLAN; empty for none.</column>
+    <column name="cvlan">The inner VLAN; empty for none.</column>
+    <column name="external_ids">For the operator's own use.</column>
+  </table>
+
+  <table name="Host" title="Where an address is">
+    <p>
+      <code>ovs-bcastd</code> writes a row for each address that it has learned
+      on its own ports, and reads those of other nodes.
+    </p>
+    <column name="node">The <ref table="Agent" column="node"/>.</column>
+    <column name="bridge">The bridge.</column>
+    <column name="port">The port.</column>
+    <column name="vlan">The outer or only VLAN; 0 for none.</column>
+    <column name="cvlan">The inner VLAN; 0 for none.</column>
+    <column name="address">The IPv4 or IPv6 address.</column>
+    <column name="mac">The Ethernet address of its owner.</column>
+    <column name="router">
+      The router flag of its last neighbour advertisement.
+    </column>
+    <column name="since">
+      When it came to this owner and port, in milliseconds since the epoch.  Of
+      two rows for one address on linked bridges, the later one holds.  A row
+      is always later than the one it replaces, even if clocks differ.
+    </column>
+  </table>
+
+  <table name="Host_Event" title="Something that happened to a host">
+    <p><code>ovs-bcastd</code> keeps each node's last 1000 events here.</p>
+    <column name="node">The <ref table="Agent" column="node"/>.</column>
+    <column name="serial">Counts the node's events.</column>
+    <column name="time">In milliseconds since the epoch.</column>
+    <column name="kind">
+      <code>move</code>: the host came to this port from another.
+      <code>takeover</code>: it got the address from another host.
+      <code>conflict</code>: its claim to the address was blocked.
+      <code>expiry</code>: the address was forgotten.
+      <code>rogue</code>: it acted as a server or router on a port that is not
+      trusted.
+    </column>
+    <column name="bridge">The host's bridge.</column>
+    <column name="port">The host's port.</column>
+    <column name="vlan">The outer or only VLAN; 0 for none.</column>
+    <column name="cvlan">The inner VLAN; 0 for none.</column>
+    <column name="address">The IPv4 or IPv6 address.</column>
+    <column name="mac">The host's Ethernet address.</column>
+    <column name="reason">The particulars, for people to read.</column>
+  </table>
+
+  <table name="DHCP_Server" title="A port on which a DHCP server has answered">
+    <column name="node">The <ref table="Agent" column="node"/>.</column>
+    <column name="bridge">The bridge.</column>
+    <column name="port">The port.</column>
+    <column name="protocol">What it serves.</column>
+    <column name="vlan">The outer or only VLAN; 0 for none.</column>
+    <column name="cvlan">The inner VLAN; 0 for none.</column>
+    <column name="address">The source of its first answer.</column>
+    <column name="quiet">Whether it has stopped answering.</column>
+  </table>
+
+  <table name="Trusted_Port" title="A port for DHCP servers and routers">
+    <p>
+      <code>ovs-bcastd</code> tells other nodes here which of its ports have
+      <code>carrier-bcast-trusted=true</code>.
+    </p>
+    <column name="node">The <ref table="Agent" column="node"/>.</column>
+    <column name="bridge">The bridge.</column>
+    <column name="port">The port.</column>
+    <column name="vlans">
+      The outer VLANs that it carries, with 0 for none; empty for all.
+    </column>
+  </table>
 </database>
