@@ -428,4 +428,29 @@
       The outer VLANs that it carries, with 0 for none; empty for all.
     </column>
   </table>
+
+  <table name="Token" title="A key to the REST API">
+    <p>
+      Made by <code>ovs-carrierctl token-add</code>.
+      <code>ovs-webd</code>(8) listens only while this table has a row.
+    </p>
+    <column name="name">Names the token in listings and logs.</column>
+    <column name="sha256">
+      The SHA-256 digest of the token, in lower-case hexadecimal.  The token
+      itself is stored nowhere.
+    </column>
+    <column name="role">
+      <code>read-only</code> reads everything, <code>admin</code> also makes
+      changes, and <code>customer</code> sees only what belongs to
+      <ref column="customer"/>.
+    </column>
+    <column name="customer">
+      For the <code>customer</code> role, the name of a subscriber.
+    </column>
+    <column name="created">In milliseconds since the epoch.</column>
+    <column name="expires">
+      When the token stops working, in milliseconds since the epoch.
+    </column>
+    <column name="external_ids">For other programs.</column>
+  </table>
 </database>
