@@ -53,6 +53,13 @@
       The same in the background, with output in
       <code>$LAB_HOME/log/spawn.log</code>.
     </dd>
+    <dt><code>publish</code> <var>node</var> <var>port</var></dt>
+    <dd>
+      Relays a free TCP port on the host's loopback address to that port on
+      the node's, until <code>down</code>.  Later commands find the host's
+      address and port in <code>$LAB_PUBLISHED</code>.  The lab still has no
+      route out.  Needs <code>socat</code>.
+    </dd>
     <dt><code>note</code> <var>text</var></dt>
     <dd>Prints the text.</dd>
     <dt><code>include</code> <var>file</var></dt>

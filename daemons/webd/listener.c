@@ -1,0 +1,175 @@
+#include <config.h>
+
+#include "daemons/webd/listener.h"
+
+#include <errno.h>
+#include <event2/bufferevent.h>
+#include <event2/bufferevent_ssl.h>
+#include <event2/event.h>
+#include <event2/http.h>
+#include <event2/listener.h>
+#include <netinet/in.h>
+#include <openssl/err.h>
+#include <openssl/ssl.h>
+#include <sys/resource.h>
+
+#include "openvswitch/dynamic-string.h"
+#include "socket-util.h"
+#include "util.h"
+
+#define MAX_CONNECTIONS 1000
+#define MAX_UNREAD_BYTES 131072
+
+struct listener {
+    struct evhttp *http;
+    SSL_CTX *tls;
+    struct ds url;
+};
+
+static bool
+is_loopback(const struct sockaddr_storage *ss)
+{
+    struct in6_addr ip = ss_get_address(ss);
+
+    return (IN6_IS_ADDR_V4MAPPED(&ip) ? ip.s6_addr[12] == IN_LOOPBACKNET
+                                      : IN6_IS_ADDR_LOOPBACK(&ip));
+}
+
+static char *
+tls_error(const char *file)
+{
+    unsigned long int code = ERR_get_error();
+    const char *reason = ERR_reason_error_string(code);
+
+    return xasprintf("%s: %s", file,
+                     reason ? reason : ovs_strerror(ERR_GET_REASON(code)));
+}
+
+static char *
+load_keys(struct listener *listener, const char *certificate, const char *key)
+{
+    SSL_CTX *tls = listener->tls = SSL_CTX_new(TLS_server_method());
+
+    SSL_CTX_set_min_proto_version(tls, TLS1_2_VERSION);
+    SSL_CTX_set_options(tls, SSL_OP_NO_RENEGOTIATION);
+    if (SSL_CTX_use_certificate_chain_file(tls, certificate) != 1) {
+        return tls_error(certificate);
+    }
+    return (SSL_CTX_use_PrivateKey_file(tls, key, SSL_FILETYPE_PEM) != 1
+                    || SSL_CTX_check_private_key(tls) != 1
+                ? tls_error(key)
+                : NULL);
+}
+
+static struct bufferevent *
+new_connection(struct event_base *base, void *listener_)
+{
+    const struct listener *listener = listener_;
+    struct bufferevent *bev =
+        (listener->tls ? bufferevent_openssl_socket_new(
+             base, -1, SSL_new(listener->tls), BUFFEREVENT_SSL_ACCEPTING,
+             BEV_OPT_CLOSE_ON_FREE)
+                       : bufferevent_socket_new(base, -1, 0));
+
+    /* Given NULL, libevent would speak plain HTTP instead. */
+    if (!bev) {
+        out_of_memory();
+    }
+    bufferevent_setwatermark(bev, EV_READ, 0, MAX_UNREAD_BYTES);
+    return bev;
+}
+
+static void
+resume_accepting(evutil_socket_t fd OVS_UNUSED, short what OVS_UNUSED,
+                 void *socket)
+{
+    evconnlistener_enable(socket);
+}
+
+/* With no descriptor to spare, new connections wait in the backlog. */
+static void
+pause_accepting(struct evconnlistener *socket, void *http OVS_UNUSED)
+{
+    static const struct timeval delay = {.tv_usec = 100000};
+
+    evconnlistener_disable(socket);
+    event_base_once(evconnlistener_get_base(socket), -1, EV_TIMEOUT,
+                    resume_accepting, socket, &delay);
+}
+
+static void
+limit_connections(void)
+{
+    struct rlimit limit;
+
+    if (!getrlimit(RLIMIT_NOFILE, &limit)) {
+        limit.rlim_cur = limit.rlim_max = MIN(limit.rlim_max, MAX_CONNECTIONS);
+        setrlimit(RLIMIT_NOFILE, &limit);
+    }
+}
+
+char *
+listener_open(struct event_base *base, const char *address,
+              const char *certificate, const char *key,
+              struct listener **listenerp)
+{
+    struct listener *listener = *listenerp = xzalloc(sizeof *listener);
+    struct sockaddr_storage ss;
+
+    if (!inet_parse_active(address, 0, &ss, false, NULL)) {
+        return xstrdup("it is not IP:PORT");
+    }
+    if (!certificate && !is_loopback(&ss)) {
+        return xstrdup("an address other than loopback needs "
+                       "--https-certificate and --https-key");
+    }
+
+    char *error = certificate ? load_keys(listener, certificate, key) : NULL;
+    if (error) {
+        return error;
+    }
+
+    socklen_t length = ss_length(&ss);
+    struct evconnlistener *socket = evconnlistener_new_bind(
+        base, NULL, NULL, LEV_OPT_REUSEABLE | LEV_OPT_CLOSE_ON_FREE, 128,
+        (struct sockaddr *) &ss, (int) length);
+    if (!socket) {
+        return xasprintf("%s (choose another with --listen)",
+                         ovs_strerror(errno));
+    }
+    listener->http = evhttp_new(base);
+    evhttp_set_bevcb(listener->http, new_connection, listener);
+    evhttp_bind_listener(listener->http, socket);
+    evconnlistener_set_error_cb(socket, pause_accepting);
+    limit_connections();
+
+    getsockname(evconnlistener_get_fd(socket), (struct sockaddr *) &ss,
+                &length);
+    ds_put_cstr(&listener->url, certificate ? "https://" : "http://");
+    ss_format_address(&ss, &listener->url);
+    ds_put_format(&listener->url, ":%d", ss_get_port(&ss));
+    return NULL;
+}
+
+void
+listener_close(struct listener *listener)
+{
+    if (listener->http) {
+        evhttp_free(listener->http);
+    }
+    SSL_CTX_free(listener->tls);
+    ds_destroy(&listener->url);
+    free(listener);
+}
+
+struct evhttp *
+listener_get_http(const struct listener *listener)
+{
+    return listener->http;
+}
+
+const char *
+listener_get_url(const struct listener *listener)
+{
+    return ds_cstr_ro(&listener->url);
+}

@@ -1,0 +1,20 @@
+/* The front end's listening socket.  Anywhere but on loopback, it is TLS or
+ * nothing. */
+#ifndef WEBD_LISTENER_H
+#define WEBD_LISTENER_H 1
+
+struct event_base;
+struct listener;
+
+/* 'address' is IP:PORT.  'certificate' and 'key' name PEM files, or are both
+ * NULL.  Returns NULL, or a message that the caller must free.  Either way,
+ * the caller must close the listener. */
+char *listener_open(struct event_base *, const char *address,
+                    const char *certificate, const char *key,
+                    struct listener **);
+void listener_close(struct listener *);
+
+struct evhttp *listener_get_http(const struct listener *);
+const char *listener_get_url(const struct listener *);
+
+#endif /* daemons/webd/listener.h */
