@@ -1,5 +1,7 @@
 sbin_PROGRAMS += daemons/linkd/ovs-linkd
 daemons_linkd_ovs_linkd_SOURCES = \
+	daemons/linkd/discovery.c \
+	daemons/linkd/discovery.h \
 	daemons/linkd/keys.c \
 	daemons/linkd/keys.h \
 	daemons/linkd/main.c \
@@ -10,3 +12,10 @@ daemons_linkd_ovs_linkd_SOURCES = \
 
 man_MANS += daemons/linkd/ovs-linkd.8
 EXTRA_DIST += daemons/linkd/ovs-linkd.8.xml
+
+ovs_ext_libovs_ext_a_SOURCES += \
+	ovs-ext/packet/lldp.c \
+	ovs-ext/packet/lldp.h \
+	ovs-ext/port/bond.c \
+	ovs-ext/port/bond.h
+utilities_ovs_carrierctl_SOURCES += utilities/carrierctl/link.c

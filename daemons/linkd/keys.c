@@ -13,8 +13,8 @@
 
 static const char *const bridge_keys[] = {"services", "remote", "mac", "qinq",
                                           NULL};
-static const char *const port_keys[] = {"role", "address", "gateway",
-                                        "priority", NULL};
+static const char *const port_keys[] = {"role",     "address",   "gateway",
+                                        "priority", "bandwidth", NULL};
 
 /* "carrier-SERVICE-*" is for that service's daemon to check. */
 static bool

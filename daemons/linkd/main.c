@@ -1,17 +1,21 @@
 #include <config.h>
 
+#include "daemons/linkd/discovery.h"
 #include "daemons/linkd/keys.h"
 #include "daemons/linkd/pipeline.h"
 #include "daemons/linkd/vlan-limit.h"
 #include "ovs-ext/daemon/agent.h"
+#include "ovs-ext/port/bond.h"
 
 struct linkd {
     struct agent *agent;
+    struct discovery *discovery;
 };
 
 /* A bridge's 'aux'. */
 struct link_bridge {
     struct rule_set pipeline;
+    struct rule_set lldp;
     bool needs_qinq;
 };
 
@@ -21,14 +25,17 @@ linkd_create(struct agent *agent)
     struct linkd *linkd = xzalloc(sizeof *linkd);
 
     linkd->agent = agent;
+    linkd->discovery = discovery_create(agent);
+    bond_add_columns(agent->ovs);
     vlan_limit_add_columns(agent->ovs);
     return linkd;
 }
 
 static void
-linkd_configure(void *linkd OVS_UNUSED, struct bridge *bridge,
-                struct sset *problems)
+linkd_configure(void *linkd_, struct bridge *bridge, struct sset *problems)
 {
+    struct linkd *linkd = linkd_;
+
     if (!bridge->aux) {
         bridge->aux = xzalloc(sizeof(struct link_bridge));
     }
@@ -36,17 +43,28 @@ linkd_configure(void *linkd OVS_UNUSED, struct bridge *bridge,
     struct link_bridge *lb = bridge->aux;
     keys_check(bridge, problems);
     pipeline_build(bridge, &lb->pipeline);
+    discovery_configure(linkd->discovery, bridge, &lb->lldp, problems);
     lb->needs_qinq = vlan_limit_is_needed(bridge, problems);
 }
 
 static void
-linkd_remove(void *linkd OVS_UNUSED, struct bridge *bridge,
-             bool deleted OVS_UNUSED)
+linkd_remove(void *linkd_, struct bridge *bridge, bool deleted OVS_UNUSED)
 {
+    struct linkd *linkd = linkd_;
     struct link_bridge *lb = bridge->aux;
 
     rule_set_clear(&lb->pipeline);
+    rule_set_clear(&lb->lldp);
     free(lb);
+    discovery_review_soon(linkd->discovery);
+}
+
+static void
+linkd_packet_in(void *linkd_, const struct packet_in *in)
+{
+    struct linkd *linkd = linkd_;
+
+    discovery_receive(linkd->discovery, in);
 }
 
 static void
@@ -73,6 +91,7 @@ linkd_destroy(void *linkd_)
     BRIDGE_FOR_EACH (bridge, linkd->agent->bridges) {
         linkd_remove(linkd, bridge, false);
     }
+    discovery_destroy(linkd->discovery);
     free(linkd);
 }
 
@@ -81,10 +100,11 @@ main(int argc, char *argv[])
 {
     static const struct agent_class class = {
         .name = "ovs-linkd",
-        .summary = "ports, VLANs and the pipeline that services share",
+        .summary = "ports, VLANs, links and the pipeline that services share",
         .bridge.service = SERVICE_LINK,
         .bridge.configure = linkd_configure,
         .bridge.remove = linkd_remove,
+        .bridge.packet_in = linkd_packet_in,
         .create = linkd_create,
         .destroy = linkd_destroy,
         .run = linkd_run,

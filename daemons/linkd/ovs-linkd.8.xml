@@ -1,7 +1,7 @@
 <?xml version="1.0" encoding="utf-8"?>
 <manpage program="ovs-linkd" section="8" title="ovs-linkd">
   <h1>Name</h1>
-  <p>ovs-linkd -- ports, VLANs and the pipeline that services share</p>
+  <p>ovs-linkd -- ports, VLANs, links and the pipeline that services share</p>
 
   <h1>Synopsis</h1>
   <p><code>ovs-linkd</code> [<var>options</var>]</p>
@@ -19,6 +19,21 @@
     It raises <code>other_config:vlan-limit</code> to 2 if a bridge has the
     <code>bng</code> service, a <code>dot1q-tunnel</code> port or
     <code>carrier-qinq=true</code>, and never lowers it.
+  </p>
+
+  <h1>Link Discovery</h1>
+  <p>
+    Each <code>core</code> port sends an untagged LLDP frame every second.  No
+    other port sends or accepts one, and LLDP from other products is ignored.
+    A port that hears another bridge gets a row in the <code>Link</code> table,
+    which <code>ovs-carrierctl link-list</code> shows.  A port has one
+    neighbour: the last one heard.
+  </p>
+  <p>
+    A link is <code>down</code> when its port loses carrier or after five
+    seconds of silence, and <code>blocked</code> while RSTP keeps the port from
+    forwarding.  Open vSwitch lets no LLDP through a blocked port, so a link is
+    listed only after it has forwarded once.
   </p>
 
   <h1>Configuration</h1>
@@ -58,6 +73,11 @@
       <code>access</code>, <code>uplink</code>, <code>wan</code> or
       <code>pppoe</code> for <code>ovs-bngd</code>(8); <code>core</code> towards
       another switch; <code>edge</code> towards hosts.
+    </dd>
+    <dt><code>carrier-bandwidth</code></dt>
+    <dd>
+      The rate, such as <code>20M</code>, that <code>link-list</code> gives for
+      the link that leaves by a <code>core</code> port.
     </dd>
     <dt><code>carrier-address</code></dt>
     <dd>

@@ -9,6 +9,7 @@
 #include "packets.h"
 
 #include "ovs-ext/openflow/bridge.h"
+#include "ovs-ext/port/bond.h"
 
 #define TAGGED "vlan_tci=0x1000/0x1000"
 #define OUTER_PRIORITY REG_PRIORITY "[0..2]"
@@ -204,7 +205,7 @@ add_egress(struct rule_set *rules, const struct port *port)
 
 /* OpenFlow refuses to send a packet back by its input port, so that is hidden
  * meanwhile.  Only NORMAL can use OVS's bonding; "bundle" picks among the same
- * live members. */
+ * live members, the active one first. */
 static void
 add_output(struct rule_set *rules, const struct port *port)
 {
@@ -216,12 +217,17 @@ add_output(struct rule_set *rules, const struct port *port)
     } else {
         bool balanced =
             nullable_string_is_equal(port->cfg->bond_mode, "balance-tcp");
+        uint16_t active = balanced ? 0 : bond_active_member(port);
+        uint16_t first = active ? active : port->id;
 
         ds_put_format(&output, "bundle(%s,ofport,members:",
                       balanced ? "symmetric_l3l4,0,hrw"
                                : "eth_src,0,active_backup");
+        ds_put_format(&output, "%d", first);
         for (size_t i = 0; i < port->n_members; i++) {
-            ds_put_format(&output, i ? ",%d" : "%d", port->members[i]);
+            if (port->members[i] != first) {
+                ds_put_format(&output, ",%d", port->members[i]);
+            }
         }
         ds_put_char(&output, ')');
     }
