@@ -1,0 +1,686 @@
+#include <config.h>
+
+#include "daemons/bcastd/hosts.h"
+
+#include "openvswitch/json.h"
+#include "packets.h"
+#include "timeval.h"
+#include "uuid.h"
+
+#include "daemons/bcastd/claims.h"
+#include "daemons/bcastd/events.h"
+#include "daemons/bcastd/pipeline.h"
+#include "daemons/bcastd/protocol.h"
+#include "daemons/bcastd/settings.h"
+#include "daemons/bcastd/site.h"
+#include "ovs-ext/daemon/counters.h"
+#include "ovs-ext/daemon/database.h"
+
+COUNTER_DEFINE(host_learned, "Addresses that were learned");
+COUNTER_DEFINE(host_refused,
+               "Claims that a full port or table had no room for");
+COUNTER_DEFINE(host_probe, "Probes sent to hosts");
+
+#define MAX_PROBES 3
+#define PROBE_MSEC 2000
+
+struct hosts {
+    struct bcastd *bcastd;
+    struct row_store *store;
+    struct hmap by_address;
+    struct hmap by_mac;
+    struct hmap remote; /* By the UUID of the row. */
+    size_t n_macs;
+    char *node; /* Whose rows the IDL leaves out. */
+};
+
+static void on_quiet(struct alarm *);
+
+static size_t
+count_local(const struct hosts *hosts)
+{
+    return hmap_count(&hosts->by_address) - hmap_count(&hosts->remote);
+}
+
+static uint32_t
+hash_mac_in(struct domain domain, struct eth_addr mac)
+{
+    return hash_mac(mac, domain.svlan, domain.cvlan);
+}
+
+static bool
+has_address(const struct host *host, struct domain domain,
+            const struct prefix *address)
+{
+    return (domain_equals(host->domain, domain)
+            && prefix_equals(&host->address, address));
+}
+
+static bool
+has_mac(const struct host *host, const struct site *site, struct domain domain,
+        struct eth_addr mac)
+{
+    return (host->is_holder && host->vertex->network == site->vertex->network
+            && domain_equals(host->domain, domain)
+            && eth_addr_equals(host->mac, mac));
+}
+
+struct host *
+hosts_find(const struct site *site, struct domain domain,
+           const struct prefix *address)
+{
+    struct host *host;
+
+    HMAP_FOR_EACH_WITH_HASH (host, address_node,
+                             domain_hash_address(domain, address),
+                             &site->bcastd->hosts->by_address) {
+        if (host->is_holder && host->vertex->network == site->vertex->network
+            && has_address(host, domain, address)) {
+            return host;
+        }
+    }
+    return NULL;
+}
+
+struct host *
+hosts_find_mac(const struct site *site, struct domain domain,
+               struct eth_addr mac)
+{
+    struct host *host;
+
+    HMAP_FOR_EACH_WITH_HASH (host, mac_node, hash_mac_in(domain, mac),
+                             &site->bcastd->hosts->by_mac) {
+        if (has_mac(host, site, domain, mac)) {
+            return host;
+        }
+    }
+    return NULL;
+}
+
+const struct host *
+hosts_next(const struct hosts *hosts, const struct host *previous)
+{
+    const struct hmap *map = &hosts->by_address;
+
+    for (const struct hmap_node *node =
+             (previous ? hmap_next(map, &previous->address_node)
+                       : hmap_first(map));
+         node; node = hmap_next(map, node)) {
+        const struct host *host =
+            CONTAINER_OF(node, struct host, address_node);
+
+        if (host->n_rules) {
+            return host;
+        }
+    }
+    return NULL;
+}
+
+size_t
+hosts_count_macs(const struct hosts *hosts)
+{
+    return hosts->n_macs;
+}
+
+uint32_t
+host_location(const struct host *host, const struct site *site)
+{
+    return (host->port && host->port->site == site ? host->port->id
+                                                   : host->vertex->location);
+}
+
+/* Flows. */
+
+static void
+clear_rules(struct host *host)
+{
+    for (size_t i = 0; i < host->n_rules; i++) {
+        rule_set_clear(&host->rules[i]);
+    }
+    free(host->rules);
+    host->rules = NULL;
+    host->n_rules = 0;
+}
+
+/* The bridge's site, if the host is in its network. */
+static struct site *
+site_for(const struct bridge *bridge, const struct host *host)
+{
+    struct site *site = bridge->aux;
+
+    return (site && site->vertex->network == host->vertex->network ? site
+                                                                   : NULL);
+}
+
+void
+host_restate(struct hosts *hosts, struct host *host)
+{
+    const struct bridges *bridges = hosts->bcastd->agent->bridges;
+    size_t n = 0;
+
+    clear_rules(host);
+    BRIDGE_FOR_EACH (bridge, bridges) {
+        n += host->is_holder && site_for(bridge, host);
+    }
+    if (!n) {
+        return;
+    }
+
+    bool in_doubt = ((host->restored && host->n_probes > 1)
+                     || claims_is_contested(hosts->bcastd->claims, host));
+    host->rules = xcalloc(n, sizeof *host->rules);
+    BRIDGE_FOR_EACH (bridge, bridges) {
+        if (site_for(bridge, host)) {
+            struct rule_set *rules = &host->rules[host->n_rules++];
+
+            rule_set_restate(rules, bridge->reconciler);
+            pipeline_add_host(bridge->aux, host, in_doubt, rules);
+        }
+    }
+}
+
+/* The host's broadcasts no longer reach the other bridges, so they cannot
+ * learn from those that it has come or moved. */
+static void
+teach_bridges(const struct hosts *hosts, const struct host *host)
+{
+    BRIDGE_FOR_EACH (bridge, hosts->bcastd->agent->bridges) {
+        const struct site *site = site_for(bridge, host);
+
+        if (site && site->vertex != host->vertex
+            && bridge_is_connected(bridge)) {
+            pipeline_teach(site, host->domain, host->mac,
+                           host->vertex->location);
+        }
+    }
+}
+
+/* Records. */
+
+static struct host *
+insert(struct hosts *hosts, const struct host *model, const char *port_name)
+{
+    struct host *host = xmemdup(model, sizeof *model);
+    uint32_t mac_hash = hash_mac_in(host->domain, host->mac);
+
+    host->port_name = xstrdup(port_name);
+    hosts->n_macs += !hmap_first_with_hash(&hosts->by_mac, mac_hash);
+    hmap_insert(&hosts->by_mac, &host->mac_node, mac_hash);
+    hmap_insert(&hosts->by_address, &host->address_node,
+                domain_hash_address(host->domain, &host->address));
+    if (host->port) {
+        ovs_list_push_back(&host->port->hosts, &host->port_node);
+        host->port->n_hosts++;
+        host->heard = time_msec();
+    } else {
+        hmap_insert(&hosts->remote, &host->row.node,
+                    uuid_hash(&host->row.uuid));
+    }
+    return host;
+}
+
+static void
+destroy(struct hosts *hosts, struct host *host)
+{
+    clear_rules(host);
+    alarm_cancel(&host->alarm);
+    hmap_remove(&hosts->by_address, &host->address_node);
+    hmap_remove(&hosts->by_mac, &host->mac_node);
+    hosts->n_macs -=
+        !hmap_first_with_hash(&hosts->by_mac, host->mac_node.hash);
+    if (host->port) {
+        ovs_list_remove(&host->port_node);
+        host->port->n_hosts--;
+        row_store_remove(hosts->store, &host->row);
+    } else {
+        hmap_remove(&hosts->remote, &host->row.node);
+    }
+    free(host->port_name);
+    free(host);
+}
+
+/* A bridge takes its neighbour's hosts for its own until their link has been
+ * discovered. */
+static bool
+is_valid(const struct settings *settings, const struct host *host)
+{
+    const struct pin *pin =
+        settings_find_pin(settings, host->domain, &host->address);
+
+    return ((!pin || eth_addr_equals(pin->mac, host->mac))
+            && !settings_is_exempt(settings, &host->address)
+            && !fabric_is_link(host->vertex, host->port_name));
+}
+
+static bool
+is_later(const struct host *a, const struct host *b)
+{
+    return (a->since != b->since ? a->since > b->since
+            : a->vertex != b->vertex
+                ? a->vertex->location > b->vertex->location
+                : uuid_compare_3way(&a->row.uuid, &b->row.uuid) > 0);
+}
+
+static bool
+should_hold(const struct hosts *hosts, const struct host *host)
+{
+    const struct settings *settings = hosts->bcastd->settings;
+    const struct host *other;
+
+    HMAP_FOR_EACH_WITH_HASH (other, address_node, host->address_node.hash,
+                             &hosts->by_address) {
+        if (other != host && other->vertex->network == host->vertex->network
+            && has_address(other, host->domain, &host->address)
+            && is_later(other, host) && is_valid(settings, other)) {
+            return false;
+        }
+    }
+    return is_valid(settings, host);
+}
+
+/* May destroy the record, but no other. */
+static void
+settle_record(struct hosts *hosts, struct host *host)
+{
+    host->is_holder = should_hold(hosts, host);
+    if (!host->is_holder && host->port) {
+        destroy(hosts, host);
+    } else {
+        host_restate(hosts, host);
+    }
+}
+
+/* Decides anew who holds the addresses that have this hash. */
+static void
+settle(struct hosts *hosts, size_t hash)
+{
+    struct hmap_node *node = hmap_first_with_hash(&hosts->by_address, hash);
+
+    while (node) {
+        struct host *host = CONTAINER_OF(node, struct host, address_node);
+
+        node = hmap_next_with_hash(node);
+        settle_record(hosts, host);
+    }
+}
+
+static void
+await_quiet(const struct hosts *hosts, struct host *host)
+{
+    alarm_set(&host->alarm, host->heard + hosts->bcastd->settings->idle_msec,
+              on_quiet);
+}
+
+void
+hosts_restate_all(struct hosts *hosts)
+{
+    struct host *host;
+
+    HMAP_FOR_EACH_SAFE (host, address_node, &hosts->by_address) {
+        if (host->port && !host->restored && !host->n_probes) {
+            await_quiet(hosts, host);
+        }
+        settle_record(hosts, host);
+    }
+}
+
+static struct host *
+add(struct site_port *port, struct domain domain, struct prefix address,
+    struct eth_addr mac, enum router_flag router)
+{
+    struct hosts *hosts = port->site->bcastd->hosts;
+    const struct host *holder = hosts_find(port->site, domain, &address);
+    struct host model = {
+        .domain = domain,
+        .address = address,
+        .mac = mac,
+        .router = router,
+        .vertex = port->site->vertex,
+        .port = port,
+        .since = MAX(time_wall_msec(), holder ? holder->since + 1 : 0),
+    };
+    struct host *host = insert(hosts, &model, port->name);
+
+    row_store_put(hosts->store, &host->row);
+    await_quiet(hosts, host);
+    teach_bridges(hosts, host);
+    settle(hosts, host->address_node.hash);
+    return hosts_find(port->site, domain, &address);
+}
+
+struct host *
+hosts_add(struct site_port *port, struct domain domain,
+          const struct prefix *address, struct eth_addr mac,
+          enum router_flag router)
+{
+    const struct bcastd *bcastd = port->site->bcastd;
+
+    if (port->n_hosts >= port->keys[KEY_MAX_ADDRESSES]
+        || count_local(bcastd->hosts) >= bcastd->settings->max_addresses) {
+        COUNTER_INC(host_refused);
+        return NULL;
+    }
+    COUNTER_INC(host_learned);
+    return add(port, domain, *address, mac, router);
+}
+
+/* A "core" port that is not a link may be one that is yet to be discovered. */
+static bool
+may_move(const struct host *host, const struct site_port *port)
+{
+    return (host->port != port
+            && (port->port->role != ROLE_CORE
+                || host->vertex == port->site->vertex));
+}
+
+void
+hosts_locate(struct site_port *port, struct domain domain, struct eth_addr mac)
+{
+    const struct site *site = port->site;
+    struct host *moving = NULL;
+    size_t n = 0, allocated = 0;
+    const struct host *host = hosts_find_mac(site, domain, mac);
+
+    if (!host || host->port == port) {
+        return;
+    }
+    HMAP_FOR_EACH_WITH_HASH (host, mac_node, hash_mac_in(domain, mac),
+                             &site->bcastd->hosts->by_mac) {
+        if (has_mac(host, site, domain, mac) && may_move(host, port)) {
+            events_add(port, EVENT_MOVE, domain, &host->address, mac,
+                       "it was on port %s of %s on %s", host->port_name,
+                       host->vertex->bridge, host->vertex->node);
+            if (n >= allocated) {
+                moving = x2nrealloc(moving, &allocated, sizeof *moving);
+            }
+            moving[n++] = *host;
+        }
+    }
+
+    /* No limit applies: requests must not go on to the old port. */
+    for (size_t i = 0; i < n; i++) {
+        add(port, domain, moving[i].address, mac, moving[i].router);
+    }
+    free(moving);
+}
+
+void
+host_confirm(struct host *host, enum router_flag router)
+{
+    struct hosts *hosts = host->port->site->bcastd->hosts;
+    bool changed = host->restored;
+
+    host->heard = time_msec();
+    host->n_probes = 0;
+    host->restored = false;
+    await_quiet(hosts, host);
+    if (router != ROUTER_UNKNOWN && router != host->router) {
+        host->router = router;
+        row_store_put(hosts->store, &host->row);
+        changed = true;
+    }
+    if (changed) {
+        host_restate(hosts, host);
+    }
+}
+
+static void
+remove_record(struct hosts *hosts, struct host *host)
+{
+    size_t hash = host->address_node.hash;
+
+    destroy(hosts, host);
+    settle(hosts, hash);
+}
+
+void
+host_forget(struct host *host, const char *reason)
+{
+    if (reason) {
+        events_add(host->port, EVENT_EXPIRY, host->domain, &host->address,
+                   host->mac, "%s", reason);
+    }
+    remove_record(host->port->site->bcastd->hosts, host);
+}
+
+/* Ageing. */
+
+void
+host_probe(const struct host *host, const struct site *site)
+{
+    const struct protocol *protocol = protocol_for_address(&host->address);
+
+    COUNTER_INC(host_probe);
+    site_send(site, host_location(host, site), host->domain,
+              protocol->make_probe(site, &host->address, host->mac));
+}
+
+static void
+on_quiet(struct alarm *alarm)
+{
+    struct host *host = CONTAINER_OF(alarm, struct host, alarm);
+    const struct site *site = host->port->site;
+
+    if (!bridge_is_connected(site->bridge)) {
+        host->n_probes = 0;
+    } else if (host->n_probes >= MAX_PROBES) {
+        host_forget(host, "it did not answer three probes");
+        return;
+    } else {
+        host->n_probes++;
+        host_probe(host, site);
+    }
+    if (host->restored) {
+        host_restate(site->bcastd->hosts, host);
+    }
+    alarm_set(alarm, time_msec() + PROBE_MSEC, on_quiet);
+}
+
+/* Ports. */
+
+void
+hosts_review_port(struct site_port *port, bool renumbered)
+{
+    struct hosts *hosts = port->site->bcastd->hosts;
+    struct ovs_list unchecked;
+
+    /* Forgetting one host may delete others, which takes them off this list.
+     */
+    ovs_list_move(&unchecked, &port->hosts);
+    ovs_list_init(&port->hosts);
+    while (!ovs_list_is_empty(&unchecked)) {
+        struct host *host = CONTAINER_OF(ovs_list_pop_front(&unchecked),
+                                         struct host, port_node);
+
+        ovs_list_push_back(&port->hosts, &host->port_node);
+        if (!vlan_config_carries(&port->port->vlan, host->domain.svlan,
+                                 host->domain.cvlan)) {
+            host_forget(host, "its port left the VLAN");
+        } else if (renumbered) {
+            host_restate(hosts, host);
+        }
+    }
+}
+
+void
+hosts_forget_port(struct site_port *port, const char *reason)
+{
+    while (port->n_hosts) {
+        host_forget(
+            CONTAINER_OF(ovs_list_front(&port->hosts), struct host, port_node),
+            reason);
+    }
+}
+
+void
+hosts_forget_site(struct site *site)
+{
+    struct host *host;
+
+    HMAP_FOR_EACH (host, address_node, &site->bcastd->hosts->by_address) {
+        for (size_t i = 0; i < host->n_rules; i++) {
+            if (host->rules[i].reconciler == site->bridge->reconciler) {
+                rule_set_clear(&host->rules[i]);
+            }
+        }
+    }
+}
+
+/* The database. */
+
+static bool
+parse_row(const struct carrier_host *row, struct host *host)
+{
+    *host = (struct host){
+        .domain = {row->vlan, row->cvlan},
+        .address = prefix_from_string(row->address),
+        .router = (!row->n_router ? ROUTER_UNKNOWN
+                   : *row->router ? ROUTER_YES
+                                  : ROUTER_NO),
+        .since = row->since,
+        .row.uuid = row->header_.uuid,
+    };
+    return (prefix_is_set(&host->address) && prefix_is_unicast(&host->address)
+            && host->address.plen == prefix_max_plen(&host->address)
+            && eth_addr_from_string(row->mac, &host->mac));
+}
+
+static struct stored_row *
+load_host(void *hosts_, const struct ovsdb_idl_row *header)
+{
+    const struct carrier_host *row =
+        CONTAINER_OF(header, struct carrier_host, header_);
+    struct site_port *port;
+    struct hosts *hosts = hosts_;
+    struct host model;
+
+    port = site_find_host_port(hosts->bcastd, row->bridge, row->port);
+    if (!port || !parse_row(row, &model)
+        || !vlan_config_carries(&port->port->vlan, row->vlan, row->cvlan)) {
+        return NULL;
+    }
+    model.port = port;
+    model.vertex = port->site->vertex;
+    model.restored = true;
+
+    /* The address may have failed over meanwhile, so ask soon, at a pace of
+     * 1000 a second.  Who holds it is settled when the daemon starts. */
+    struct host *host = insert(hosts, &model, port->name);
+    alarm_set(&host->alarm, time_msec() + PROBE_MSEC + count_local(hosts),
+              on_quiet);
+    return &host->row;
+}
+
+static void
+save_host(void *hosts OVS_UNUSED, const struct stored_row *row,
+          struct json *columns)
+{
+    const struct host *host = CONTAINER_OF(row, struct host, row);
+
+    row_put_string(columns, "bridge", host->vertex->bridge);
+    row_put_string(columns, "port", host->port_name);
+    row_put_integer(columns, "vlan", host->domain.svlan);
+    row_put_integer(columns, "cvlan", host->domain.cvlan);
+    row_put_prefix(columns, "address", &host->address);
+    row_put_mac(columns, "mac", host->mac);
+    row_put_integer(columns, "since", host->since);
+    if (host->router != ROUTER_UNKNOWN) {
+        row_put_boolean(columns, "router", host->router == ROUTER_YES);
+    }
+}
+
+static void
+forget_row(struct hosts *hosts, const struct uuid *uuid)
+{
+    struct host *host;
+
+    HMAP_FOR_EACH_WITH_HASH (host, row.node, uuid_hash(uuid), &hosts->remote) {
+        if (uuid_equals(&host->row.uuid, uuid)) {
+            remove_record(hosts, host);
+            return;
+        }
+    }
+}
+
+static void
+take_row(struct hosts *hosts, const struct carrier_host *row)
+{
+    struct host model;
+
+    if (strcmp(row->node, hosts->node) != 0 && parse_row(row, &model)) {
+        model.vertex =
+            fabric_get(hosts->bcastd->fabric, row->node, row->bridge);
+
+        struct host *host = insert(hosts, &model, row->port);
+        settle(hosts, host->address_node.hash);
+        if (host->is_holder) {
+            teach_bridges(hosts, host);
+        }
+    }
+}
+
+/* The first reading has our own rows too, since it must be complete before the
+ * node's name is known. */
+static void
+leave_out_own_rows(struct hosts *hosts)
+{
+    const struct agent *agent = hosts->bcastd->agent;
+    struct ovsdb_idl_condition others = OVSDB_IDL_CONDITION_INIT(&others);
+
+    free(hosts->node);
+    hosts->node = xstrdup(agent->node);
+    carrier_host_add_clause_node(&others, OVSDB_F_NE, hosts->node);
+    carrier_host_set_condition(agent->db, &others);
+    ovsdb_idl_condition_destroy(&others);
+}
+
+void
+hosts_run(struct hosts *hosts)
+{
+    const struct agent *agent = hosts->bcastd->agent;
+
+    if (!nullable_string_is_equal(hosts->node, agent->node)) {
+        leave_out_own_rows(hosts);
+    }
+
+    /* After a reconnection, a row can be both deleted and inserted. */
+    IDL_FOR_EACH_TRACKED (row, carrier_host, agent->db) {
+        forget_row(hosts, &row->header_.uuid);
+    }
+    IDL_FOR_EACH_TRACKED (row, carrier_host, agent->db) {
+        if (!carrier_host_is_deleted(row)) {
+            take_row(hosts, row);
+        }
+    }
+}
+
+struct hosts *
+hosts_create(struct bcastd *bcastd)
+{
+    static const struct row_store_class class = {&carrier_table_host,
+                                                 load_host, save_host};
+    struct hosts *hosts = xzalloc(sizeof *hosts);
+
+    hosts->bcastd = bcastd;
+    hosts->store = agent_add_store(bcastd->agent, &class, hosts);
+    hmap_init(&hosts->by_address);
+    hmap_init(&hosts->by_mac);
+    hmap_init(&hosts->remote);
+    database_track_table(bcastd->agent->db, &carrier_table_host);
+    return hosts;
+}
+
+void
+hosts_destroy(struct hosts *hosts)
+{
+    struct host *host;
+
+    HMAP_FOR_EACH_SAFE (host, address_node, &hosts->by_address) {
+        destroy(hosts, host);
+    }
+    hmap_destroy(&hosts->by_address);
+    hmap_destroy(&hosts->by_mac);
+    hmap_destroy(&hosts->remote);
+    free(hosts->node);
+    free(hosts);
+}
