@@ -57,3 +57,5 @@ tests_unit_test_fabric_SOURCES = \
 	daemons/bcastd/fabric.c \
 	tests/unit/test-fabric.c
 tests_unit_test_fabric_LDADD = $(UNIT_LDADD)
+
+check_PROGRAMS += tests/bench/arp-hosts

@@ -97,14 +97,14 @@ add_entry(struct rule_set *rules, const struct site_port *sp)
 }
 
 /* The switch itself remembers which targets it has flooded, each in a flow
- * that counts against the port that asked.  Without "debug_slow", the datapath
+ * that counts against the port that asked.  Without T_UNCACHE, the datapath
  * would cache the flood and repeat it until the next revalidation. */
 static void
 add_flood_quota(struct rule_set *rules, const struct site_port *sp)
 {
     rule_set_add_flow(
         rules, T_UNKNOWN, 1,
-        REG_IN_PORT "=%d actions=debug_slow,learn(table=%d,hard_timeout=%d,"
+        REG_IN_PORT "=%d actions=learn(table=%d,hard_timeout=%d,"
                     "cookie=%#" PRIx64 ",limit=%" PRIu32 ",result_dst=" R_FLAGS
                     "[" F_MAY_FLOOD_BIT "]," REG_SVLAN "," REG_CVLAN
                     "," R_ADDRESS "," R_MAC ",load:1->" R_FLAGS "[%d]),%s",
@@ -217,6 +217,8 @@ add_unknown_targets(struct rule_set *rules)
                       WITH " actions=", FLAGS(F_RECENT | F_LINK, 0));
     rule_set_add_flow(rules, T_UNKNOWN, 2, WITH " actions=" FINISH(F_LIMITED),
                       FLAGS(F_RECENT, 0));
+    rule_set_add_flow(rules, T_QUOTA, 0,
+                      "actions=" FORK "," RESUBMIT(T_UNCACHE));
     rule_set_add_flow(rules, T_QUOTA, 1, WITH " actions=" FINISH(F_LIMITED),
                       FLAGS(0, F_MAY_FLOOD | F_LINK));
 }
@@ -237,18 +239,18 @@ add_delivery(struct rule_set *rules, const struct site *site)
 }
 
 /* NORMAL must learn the source of a packet that it does not switch, or it
- * would flood the reply.  Given a copy addressed to that same source, it does
- * so and sends nothing, except where it does not learn. */
+ * would flood the reply.  So it is shown a copy, addressed to that same source
+ * to keep the translation short. */
 static void
-add_teaching(struct rule_set *rules, const struct ovsrec_bridge *cfg)
+add_teaching(struct rule_set *rules)
 {
-    for (size_t i = 0; i < cfg->n_flood_vlans; i++) {
-        rule_set_add_flow(rules, T_TEACH, 2, REG_SVLAN "=%" PRId64 " actions=",
-                          cfg->flood_vlans[i]);
-    }
     rule_set_add_flow(rules, T_TEACH, 1,
-                      "dl_src=00:00:00:00:00:00/01:00:00:00:00:00 "
-                      "actions=move:eth_src->eth_dst," RESUBMIT(T_NORMAL));
+
+                      "actions=" FORK "," RESUBMIT(T_LESSON));
+    rule_set_add_flow(rules, T_LESSON, 1,
+                      WITH
+                      " actions=move:eth_src->eth_dst," RESUBMIT(T_NORMAL),
+                      FLAGS(F_PRETEND, 0));
     rule_set_add_flow(rules, T_NORMAL, 1, WITH " actions=%s,NORMAL",
                       FLAGS(F_HIDES_SVLAN, 0), RESUBMIT(TABLE_TAG_INNER));
     rule_set_add_flow(rules, T_NORMAL, 0, "actions=%s,%s,NORMAL",
@@ -287,7 +289,7 @@ pipeline_build(struct site *site)
     add_claims(rules, site->bcastd->settings);
     add_unknown_targets(rules);
     add_delivery(rules, site);
-    add_teaching(rules, site->bridge->cfg);
+    add_teaching(rules);
     add_injection(rules);
     stats_add_flows(site->stats, rules);
 }

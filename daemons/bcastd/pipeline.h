@@ -38,7 +38,9 @@ struct site;
 #define T_TEACH 181  /* Shows NORMAL where the source is. */
 #define T_NORMAL 182 /* Switches the packet with its tags back on. */
 #define T_STORM 183
-#define T_INJECT 184 /* For packets from the daemon. */
+#define T_INJECT 184  /* For packets from the daemon. */
+#define T_LESSON 185  /* The part of T_TEACH that is only pretended. */
+#define T_UNCACHE 186 /* For protocol modules; see UNCACHE. */
 
 #define R_FLAGS "reg8"
 #define R_PROTOCOL "reg9"
@@ -62,6 +64,8 @@ struct site;
 #define F_RECENT 0x800
 #define F_MAY_FLOOD 0x1000
 #define F_MAY_FLOOD_BIT "12"
+#define F_PRETEND 0x2000
+#define F_PRETEND_BIT "13"
 /* ...and its fate.  With none of these, it is flooded. */
 #define F_DIRECTED 0x10000
 #define F_LIMITED 0x20000
@@ -78,6 +82,16 @@ struct site;
     "set_field:" OVS_STRINGIZE(FLAG) "/" OVS_STRINGIZE(FLAG) "->" R_FLAGS
 #define FINISH(FATE) \
     MARK(FATE) "," RESUBMIT(T_COUNT) "," RESUBMIT(T_TEACH) ",exit"
+
+/* Forks what follows in the same flow.  The switch translates the branch that
+ * has F_PRETEND, with all its side effects, but no packet is long enough to
+ * take it. */
+#define FORK "check_pkt_larger(65535)->" R_FLAGS "[" F_PRETEND_BIT "]"
+
+/* Actions for a T_UNCACHE flow on F_PRETEND, given a 'CHANGE' to the packet
+ * that no datapath is asked to make.  Each packet then goes through the
+ * tables. */
+#define UNCACHE(CHANGE) CHANGE "," FORK
 
 /* Gives the protocol's module a copy. */
 #define REPORT                                                           \

@@ -33,7 +33,6 @@ static const struct key {
 void
 site_add_columns(struct ovsdb_idl *idl)
 {
-    ovsdb_idl_add_column(idl, &ovsrec_bridge_col_flood_vlans);
     ovsdb_idl_add_column(idl, &ovsrec_bridge_col_other_config);
     ovsdb_idl_add_column(idl, &ovsrec_bridge_col_rstp_enable);
     ovsdb_idl_add_column(idl, &ovsrec_bridge_col_stp_enable);

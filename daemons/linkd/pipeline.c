@@ -12,8 +12,6 @@
 #include "ovs-ext/port/bond.h"
 
 #define TAGGED "vlan_tci=0x1000/0x1000"
-#define OUTER_PRIORITY REG_PRIORITY "[0..2]"
-#define INNER_PRIORITY REG_PRIORITY "[4..6]"
 #define WIRE_VID "vlan_tci[0..11]"
 #define WIRE_PRIORITY "vlan_tci[13..15]"
 
@@ -40,8 +38,8 @@ add_untag(struct rule_set *rules)
                       HAS_FLAG(FLAG_TUNNEL) " actions=" SET_FLAG(
                           FLAG_UNTAGGED) "," RESUBMIT(TABLE_UNTAG_INNER));
     rule_set_add_flow(rules, TABLE_UNTAG, 1,
-                      TAGGED " actions=move:" WIRE_PRIORITY "->" OUTER_PRIORITY
-                             ",pop_vlan,%s,%s",
+                      TAGGED " actions=move:" WIRE_PRIORITY
+                             "->" REG_OUTER_PRIORITY ",pop_vlan,%s,%s",
                       SET_FLAG(FLAG_UNTAGGED), RESUBMIT(TABLE_UNTAG_INNER));
     rule_set_add_flow(rules, TABLE_UNTAG, 0,
                       "actions=" SET_FLAG(FLAG_UNTAGGED));
@@ -49,7 +47,7 @@ add_untag(struct rule_set *rules)
     rule_set_add_flow(rules, TABLE_UNTAG_INNER, 1,
                       TAGGED " actions=move:" WIRE_VID "->" REG_CVLAN
                              "[0..11],"
-                             "move:" WIRE_PRIORITY "->" INNER_PRIORITY ","
+                             "move:" WIRE_PRIORITY "->" REG_INNER_PRIORITY ","
                              "pop_vlan,%s",
                       RESUBMIT(TABLE_UNTAG_EXCESS));
     rule_set_add_flow(rules, TABLE_UNTAG_EXCESS, 1,
@@ -61,16 +59,13 @@ add_untag(struct rule_set *rules)
  * restarts.  It then fails to update that flow, which keeps its old actions
  * for as long as it has traffic.  Looking at one more field when there is no
  * inner tag makes such a flow seem too wide, so that OVS deletes it instead.
- */
+ * Every packet must meet this flow, whatever drops it later, so add_ingress()
+ * calls UNTAG on a clone. */
 static void
 add_revalidation_guard(struct rule_set *rules)
 {
     rule_set_add_flow(rules, TABLE_UNTAG_INNER, 0,
                       "actions=move:pkt_mark[0]->" REG_PRIORITY "[31]");
-    rule_set_add_flow(rules, TABLE_UNTAG_EXCESS, 0,
-                      "actions=move:pkt_mark[1]->" REG_PRIORITY "[31]");
-    rule_set_add_flow(rules, TABLE_SWITCH, 1,
-                      TAGGED " actions=clone(" UNTAG "),NORMAL");
 }
 
 static void
@@ -80,7 +75,7 @@ add_push_outer(struct rule_set *rules, uint16_t priority, const char *match,
     rule_set_add_flow(rules, TABLE_TAG_OUTER, priority,
                       "%s actions=push_vlan:%#x,"
                       "move:" REG_SVLAN "[0..11]->" WIRE_VID ","
-                      "move:" OUTER_PRIORITY "->" WIRE_PRIORITY,
+                      "move:" REG_OUTER_PRIORITY "->" WIRE_PRIORITY,
                       match, type);
 }
 
@@ -93,7 +88,7 @@ add_tag(struct rule_set *rules)
     rule_set_add_flow(rules, TABLE_TAG_INNER, 0,
                       "actions=push_vlan:0x8100,"
                       "move:" REG_CVLAN "[0..11]->" WIRE_VID ","
-                      "move:" INNER_PRIORITY "->" WIRE_PRIORITY);
+                      "move:" REG_INNER_PRIORITY "->" WIRE_PRIORITY);
 
     rule_set_add_flow(rules, TABLE_TAG_OUTER, 4,
                       REG_SVLAN "=0," REG_CVLAN "=0 actions=");
@@ -108,7 +103,7 @@ add_tag(struct rule_set *rules)
 /* Priority 1 lets the operator's own flows go first, and matching a register
  * keeps these from ever having the same key as one of those. */
 static void
-add_ingress(struct rule_set *rules, const struct port *port)
+add_ingress(struct rule_set *rules, const struct port *port, bool guarded)
 {
     for (size_t i = 0; i < port->n_members; i++) {
         char in_port[OFP_MAX_PORT_NAME_LEN];
@@ -117,9 +112,10 @@ add_ingress(struct rule_set *rules, const struct port *port)
                                sizeof in_port);
         rule_set_add_flow(rules, TABLE_INGRESS, 1,
                           "in_port=%s," REG_PUNT "=0 "
-                          "actions=set_field:%d->" REG_IN_PORT
+                          "actions=%sset_field:%d->" REG_IN_PORT
                           ",resubmit(,%d)",
-                          in_port, port->id, TABLE_ADMIT);
+                          in_port, guarded ? "clone(" UNTAG ")," : "",
+                          port->id, TABLE_ADMIT);
     }
 }
 
@@ -205,9 +201,11 @@ add_egress(struct rule_set *rules, const struct port *port)
 
 /* OpenFlow refuses to send a packet back by its input port, so that is hidden
  * meanwhile.  Only NORMAL can use OVS's bonding; "bundle" picks among the same
- * live members, the active one first. */
+ * live members.  The active one goes first where replies come back through
+ * NORMAL, which may accept them on no other. */
 static void
-add_output(struct rule_set *rules, const struct port *port)
+add_output(struct rule_set *rules, const struct port *port,
+           unsigned int services)
 {
     struct ds output = DS_EMPTY_INITIALIZER;
 
@@ -217,7 +215,9 @@ add_output(struct rule_set *rules, const struct port *port)
     } else {
         bool balanced =
             nullable_string_is_equal(port->cfg->bond_mode, "balance-tcp");
-        uint16_t active = balanced ? 0 : bond_active_member(port);
+        uint16_t active =
+            (services & SERVICE_BIT(SERVICE_BCAST) ? bond_active_member(port)
+                                                   : 0);
         uint16_t first = active ? active : port->id;
 
         ds_put_format(&output, "bundle(%s,ofport,members:",
@@ -250,10 +250,10 @@ pipeline_build(const struct bridge *bridge, struct rule_set *rules)
     }
 
     PORT_FOR_EACH (port, bridge) {
-        add_ingress(rules, port);
+        add_ingress(rules, port, bridge_is_userspace(bridge));
         add_admit(rules, port);
         add_egress(rules, port);
-        add_output(rules, port);
+        add_output(rules, port, bridge->services);
 
         /* Until its service is there, such a port must forward nothing. */
         if (port_is_claimed(port, bridge->services)) {

@@ -70,6 +70,9 @@ add_flows(const struct site *site, struct rule_set *rules)
                           op);
     }
     rule_set_add_flow(rules, T_PROTOCOL, 1, "arp actions=" REPORT);
+    rule_set_add_flow(rules, T_UNCACHE, 1,
+                      WITH ",arp actions=" UNCACHE("set_field:2->arp_op"),
+                      FLAGS(F_PRETEND, 0));
     add_requests(rules);
     add_proxy(rules);
 }

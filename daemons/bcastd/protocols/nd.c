@@ -37,6 +37,10 @@ add_flows(const struct site *site, struct rule_set *rules)
                            " actions=move:nd_target->" R_ADDRESS
                            "," RESUBMIT(T_TARGET),
                       FLAGS(F_ACTIVE, F_EXEMPT));
+    rule_set_add_flow(rules, T_UNCACHE, 1,
+                      WITH "," NS
+                           " actions=" UNCACHE("set_field:ff00::->nd_target"),
+                      FLAGS(F_PRETEND, 0));
 
     if (site->bcastd->settings->proxy) {
         rule_set_add_flow(rules, T_PROTOCOL_2, 2,
