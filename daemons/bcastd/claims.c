@@ -17,6 +17,7 @@
 /* Also the delay before the first probe: in a VRRP preemption, the old master
  * still has the address when the new one announces it. */
 #define PROBE_MSEC 500
+#define LAST_PROBE_MSEC 1000
 #define BLOCKED_PROBE_MSEC 2000
 
 struct conflict {
@@ -178,7 +179,10 @@ on_tick(struct alarm *alarm)
         host_probe(holder, site);
     }
     alarm_set(alarm,
-              time_msec() + (c->blocked ? BLOCKED_PROBE_MSEC : PROBE_MSEC),
+              time_msec()
+                  + (c->blocked                  ? BLOCKED_PROBE_MSEC
+                     : c->n_probes == MAX_PROBES ? LAST_PROBE_MSEC
+                                                 : PROBE_MSEC),
               on_tick);
 }
 

@@ -329,8 +329,7 @@ pipeline_add_host(const struct site *site, const struct host *host,
         DOMAIN_ARGS(host->domain), address.s, answer, location,
         (location & LOCATION_REMOTE ? DELIVER : RESUBMIT(T_DELIVER)));
 
-    /* A restored host's first packet is news, since it confirms the record. */
-    if (!(location & LOCATION_REMOTE) && !host->restored) {
+    if (!(location & LOCATION_REMOTE)) {
         rule_set_add_flow(rules, T_CLAIM, 4,
                           REG_IN_PORT "=%" PRIu32 "," DOMAIN_MATCH
                                       ",%s," MAC_MATCH ",dl_src=" ETH_ADDR_FMT
