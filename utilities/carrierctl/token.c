@@ -60,22 +60,6 @@ give_secret(const struct carrier_token *token, struct ds *output)
     return NULL;
 }
 
-static void
-check_tokens(struct ctl_context *ctx, struct edit *const *edits, size_t n)
-{
-    for (size_t i = 0; i < n; i++) {
-        const struct carrier_token *token = token_cast(edits[i]->row);
-        bool bound = !strcmp(token->role, "customer");
-
-        if (bound != (token->customer != NULL)) {
-            ctl_failed(ctx, edits[i]->label,
-                       xstrdup("role=customer and customer=NAME go together"));
-        } else if (!*token->sha256) {
-            ctl_failed(ctx, edits[i]->label, give_secret(token, &ctx->output));
-        }
-    }
-}
-
 static const struct field token_fields[] = {
     {.key = "role", .column = &carrier_token_col_role, .type = FIELD_TEXT},
     {.key = "customer",
@@ -83,20 +67,148 @@ static const struct field token_fields[] = {
      .type = FIELD_TEXT},
     {.key = "expires",
      .column = &carrier_token_col_expires,
-     .syntax = "DURATION",
      .set = set_expires,
      .get = get_expires},
     {.key = NULL},
 };
 
+/* Not registered, because an entity's "add" command prints nothing. */
 static const struct entity token_entity = {
     .table = &carrier_table_token,
     .fields = token_fields,
-    .columns = "name,role,?customer,?expires",
-    .check = check_tokens,
+};
+
+static char *
+apply_argument(const struct ovsdb_idl_row *row, const char *argument)
+{
+    for (const struct field *field = token_fields; field->key; field++) {
+        size_t n = strlen(field->key);
+
+        if (!strncmp(argument, field->key, n) && argument[n] == '=') {
+            return field_set(field, row, &argument[n + 1], NULL);
+        }
+    }
+    return xasprintf("\"%s\" is not KEY=VALUE with one of the keys role, "
+                     "customer, expires",
+                     argument);
+}
+
+static char *
+apply_arguments(const struct ctl_context *ctx, const struct ovsdb_idl_row *row)
+{
+    const struct carrier_token *token = token_cast(row);
+
+    for (int i = 2; i < ctx->argc; i++) {
+        char *error = apply_argument(row, ctx->argv[i]);
+
+        if (error) {
+            return error;
+        }
+    }
+    if (!token->role || !*token->role) {
+        return xstrdup("role= is required");
+    }
+    return (!strcmp(token->role, "customer") == (token->customer != NULL)
+                ? NULL
+                : xstrdup("role=customer and customer=NAME go together"));
+}
+
+static void
+pre_token(struct ctl_context *ctx)
+{
+    entity_add_tables(&token_entity, ctx->idl);
+}
+
+static void
+report_failure(struct ctl_context *ctx, char *error)
+{
+    char *label = xasprintf("token %s", ctx->argv[1]);
+
+    ctl_failed(ctx, label, error);
+    free(label);
+}
+
+static void
+cmd_add(struct ctl_context *ctx)
+{
+    const struct ovsdb_idl_row *row =
+        row_find(ctx->idl, &carrier_table_token, ctx->argv[1]);
+    char *error = NULL;
+
+    if (!row) {
+        error = entity_insert(&token_entity, ctx->txn, ctx->argv[1], &row);
+        error = error ? error : apply_arguments(ctx, row);
+        error = error ? error : give_secret(token_cast(row), &ctx->output);
+    } else if (!shash_find(&ctx->options, "--may-exist")) {
+        error = xstrdup("already exists (change it with token-set)");
+    }
+    report_failure(ctx, error);
+}
+
+static const struct ovsdb_idl_row *
+get_token(struct ctl_context *ctx, const char *name)
+{
+    const struct ovsdb_idl_row *row =
+        row_find(ctx->idl, &carrier_table_token, name);
+
+    if (!row && !shash_find(&ctx->options, "--if-exists")) {
+        ctl_failed(ctx, NULL, xasprintf("no token named \"%s\"", name));
+    }
+    return row;
+}
+
+static void
+cmd_set(struct ctl_context *ctx)
+{
+    const struct ovsdb_idl_row *row = get_token(ctx, ctx->argv[1]);
+
+    if (row) {
+        report_failure(ctx, apply_arguments(ctx, row));
+    }
+}
+
+static void
+cmd_del(struct ctl_context *ctx)
+{
+    for (int i = 1; i < ctx->argc; i++) {
+        const struct ovsdb_idl_row *row = get_token(ctx, ctx->argv[i]);
+
+        if (row) {
+            carrier_token_delete(token_cast(row));
+        }
+    }
+}
+
+static void
+cmd_list(struct ctl_context *ctx)
+{
+    json_t *rows = json_array();
+
+    IDL_FOR_EACH (token, carrier_token, ctx->idl) {
+        json_array_append_new(
+            rows, entity_to_json(&token_entity, ctx->idl, &token->header_));
+    }
+    report_sort(rows, "name");
+    ctl_put_rows(ctx, rows, "name,role,?customer,?expires");
+}
+
+static const struct ctl_command_syntax commands[] = {
+    {"token-add", 1, INT_MAX, "NAME KEY=VALUE...", pre_token, cmd_add, NULL,
+     "--may-exist", RW},
+    {"token-set", 2, INT_MAX, "NAME KEY=VALUE...", pre_token, cmd_set, NULL,
+     "--if-exists", RW},
+    {"token-del", 1, INT_MAX, "NAME...", pre_token, cmd_del, NULL,
+     "--if-exists", RW},
+    {"token-list", 0, 0, "", pre_token, cmd_list, NULL, "", RO},
+    {NULL, 0, 0, NULL, NULL, NULL, NULL, NULL, RO},
 };
 
 const struct ctl_module token_module = {
-    .usage = "\nTokens for the REST API and the dashboard:\n",
-    .entities = (const struct entity *const[]){&token_entity, NULL},
+    .usage = "\nTokens for the REST API and the dashboard:\n"
+             "  token-add NAME role=read-only|admin|customer [customer=NAME]\n"
+             "      [expires=DURATION]\n"
+             "  token-set NAME KEY=VALUE...\n"
+             "  token-del NAME...\n"
+             "  token-list\n",
+    .commands = commands,
 };
