@@ -135,7 +135,7 @@ answer_requests(struct commands *commands)
 {
     struct request *request;
 
-    LIST_FOR_EACH_POP (request, node, &commands->waiting) {
+    LIST_FOR_EACH_SAFE (request, node, &commands->waiting) {
         json_t *rows = json_array();
 
         for (unsigned int id = 0; id < n_protocols; id++) {
@@ -148,6 +148,7 @@ answer_requests(struct commands *commands)
                      request->json);
         free(request);
     }
+    ovs_list_init(&commands->waiting);
 }
 
 void

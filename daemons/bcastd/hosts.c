@@ -433,13 +433,19 @@ remove_record(struct hosts *hosts, struct host *host)
     settle(hosts, hash);
 }
 
-void
-host_forget(struct host *host, const char *reason)
+static void
+report_expiry(const struct host *host, const char *reason)
 {
     if (reason) {
         events_add(host->port, EVENT_EXPIRY, host->domain, &host->address,
                    host->mac, "%s", reason);
     }
+}
+
+void
+host_forget(struct host *host, const char *reason)
+{
+    report_expiry(host, reason);
     remove_record(host->port->site->bcastd->hosts, host);
 }
 
@@ -478,38 +484,47 @@ on_quiet(struct alarm *alarm)
 
 /* Ports. */
 
+/* Forgets the port's hosts, except those in VLANs that a nonnull 'keep'
+ * carries.  Settling comes last, since it may delete other records. */
+static void
+forget_hosts(struct site_port *port, const struct vlan_config *keep,
+             const char *reason)
+{
+    struct hosts *hosts = port->site->bcastd->hosts;
+    size_t *hashes = xcalloc(port->n_hosts, sizeof *hashes);
+    struct host *host;
+    size_t n = 0;
+
+    LIST_FOR_EACH_SAFE (host, port_node, &port->hosts) {
+        if (!keep || !vlan_config_carries(keep, DOMAIN_ARGS(host->domain))) {
+            hashes[n++] = host->address_node.hash;
+            report_expiry(host, reason);
+            destroy(hosts, host);
+        }
+    }
+    while (n--) {
+        settle(hosts, hashes[n]);
+    }
+    free(hashes);
+}
+
 void
 hosts_review_port(struct site_port *port, bool renumbered)
 {
-    struct hosts *hosts = port->site->bcastd->hosts;
-    struct ovs_list unchecked;
+    struct host *host;
 
-    /* Forgetting one host may delete others, which takes them off this list.
-     */
-    ovs_list_move(&unchecked, &port->hosts);
-    ovs_list_init(&port->hosts);
-    while (!ovs_list_is_empty(&unchecked)) {
-        struct host *host = CONTAINER_OF(ovs_list_pop_front(&unchecked),
-                                         struct host, port_node);
-
-        ovs_list_push_back(&port->hosts, &host->port_node);
-        if (!vlan_config_carries(&port->port->vlan, host->domain.svlan,
-                                 host->domain.cvlan)) {
-            host_forget(host, "its port left the VLAN");
-        } else if (renumbered) {
-            host_restate(hosts, host);
+    if (renumbered) {
+        LIST_FOR_EACH (host, port_node, &port->hosts) {
+            host_restate(port->site->bcastd->hosts, host);
         }
     }
+    forget_hosts(port, &port->port->vlan, "its port left the VLAN");
 }
 
 void
 hosts_forget_port(struct site_port *port, const char *reason)
 {
-    while (port->n_hosts) {
-        host_forget(
-            CONTAINER_OF(ovs_list_front(&port->hosts), struct host, port_node),
-            reason);
-    }
+    forget_hosts(port, NULL, reason);
 }
 
 void

@@ -13,7 +13,8 @@ clear_lists(struct settings *settings)
 {
     struct pin *pin;
 
-    HMAP_FOR_EACH_POP (pin, node, &settings->pins) {
+    HMAP_FOR_EACH_SAFE (pin, node, &settings->pins) {
+        hmap_remove(&settings->pins, &pin->node);
         free(pin);
     }
     free(settings->exempt);

@@ -152,7 +152,7 @@ free_if_unused(struct stats *stats)
     struct reading *reading;
 
     if (!stats->site && !stats->n_requests) {
-        HMAP_FOR_EACH_POP (reading, node, &stats->readings) {
+        HMAP_FOR_EACH_SAFE (reading, node, &stats->readings) {
             free(reading);
         }
         hmap_destroy(&stats->readings);

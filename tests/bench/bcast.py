@@ -59,7 +59,8 @@ def add_ports():
         f'link add p{i} up type veth peer name h{i}\nlink set h{i} up\n'
         for i in range(PORTS)))
     run('ovs-vsctl', 'set', 'Bridge', 'br0',
-        'other_config:mac-table-size=131072', 'other_config:mac-aging-time=3600',
+        'other_config:mac-table-size=131072',
+        'other_config:mac-aging-time=3600',
         *(word for i in range(PORTS)
           for word in ('--', 'add-port', 'br0', f'p{i}')))
 
