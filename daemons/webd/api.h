@@ -66,7 +66,7 @@ struct call {
         api_register(ROUTES);          \
     }                                  \
     extern int ROUTES##_is_defined
-void api_register(const struct route *routes);
+void api_register(const struct route *);
 
 /* The routes in turn, then NULL. */
 const struct route *api_get_route(size_t index);
@@ -82,9 +82,9 @@ void call_reply_text(struct call *, int status, const char *type,
 void call_fail(struct call *, int status, const char *format, ...)
     OVS_PRINTF_FORMAT(3, 4);
 
-/* A query_func that answers the call in 'aux' with the query's JSON: a page of
+/* A query_func that answers 'call' with the query's JSON: a page of
  * it for a listing, and otherwise the object, or an array's only one. */
-void call_reply_query(void *aux, enum query_outcome, const char *text);
+void call_reply_query(void *call, enum query_outcome, const char *text);
 
 /* Turns a list of members or parameters into an object from name to type. */
 json_t *api_parse_members(const char *);

@@ -273,6 +273,7 @@ on_request(struct evhttp_request *req, void *fe_)
     const char *path = evhttp_uri_get_path(evhttp_request_get_evhttp_uri(req));
     const struct asset *asset = path ? assets_find(fe->assets, path) : NULL;
 
+    listener_note_request(req);
     if (!is_within_rate(fe, req)) {
         count_limited(fe);
         refuse(req, 429, "this address is sending too many requests");
@@ -332,8 +333,7 @@ start_listening(struct frontend *fe, json_t *settings)
     }
 
     struct evhttp *http = listener_get_http(fe->listener);
-    struct timeval idle = {idle_msec / 1000, idle_msec % 1000 * 1000};
-    evhttp_set_timeout_tv(http, &idle);
+    listener_set_timeout(fe->listener, idle_msec);
     evhttp_set_max_headers_size(http, MAX_HEADER_BYTES);
     evhttp_set_max_body_size(http, MAX_BODY_BYTES);
     evhttp_set_allowed_methods(http, UINT16_MAX);

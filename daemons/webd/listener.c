@@ -3,6 +3,7 @@
 #include "daemons/webd/listener.h"
 
 #include <errno.h>
+#include <event2/buffer.h>
 #include <event2/bufferevent.h>
 #include <event2/bufferevent_ssl.h>
 #include <event2/event.h>
@@ -15,6 +16,7 @@
 
 #include "openvswitch/dynamic-string.h"
 #include "socket-util.h"
+#include "timeval.h"
 #include "util.h"
 
 #define MAX_CONNECTIONS 1000
@@ -25,6 +27,11 @@ struct listener {
     SSL_CTX *tls;
     struct ds url;
 };
+
+/* When each descriptor's request must be complete, or 0 between requests.
+ * libevent has nowhere to keep this, and says nothing when it closes one. */
+static long long int deadlines[MAX_CONNECTIONS];
+static long long int timeout_msec;
 
 static bool
 is_loopback(const struct sockaddr_storage *ss)
@@ -61,6 +68,59 @@ load_keys(struct listener *listener, const char *certificate, const char *key)
                 : NULL);
 }
 
+static void
+clear_deadline(struct bufferevent *bev)
+{
+    int fd = bufferevent_getfd(bev);
+
+    if (fd >= 0 && fd < MAX_CONNECTIONS) {
+        deadlines[fd] = 0;
+    }
+}
+
+static void
+check_deadline(struct evbuffer *input OVS_UNUSED,
+               const struct evbuffer_cb_info *change, void *bev)
+{
+    int fd = bufferevent_getfd(bev);
+
+    if (!change->n_added || fd < 0 || fd >= MAX_CONNECTIONS) {
+        return;
+    }
+    if (!deadlines[fd]) {
+        deadlines[fd] = time_msec() + timeout_msec;
+    } else if (time_msec() > deadlines[fd]) {
+        shutdown(fd, SHUT_RDWR);
+    }
+}
+
+/* The descriptor may have been another connection's. */
+static void
+on_first_input(struct evbuffer *input, const struct evbuffer_cb_info *change,
+               void *bev)
+{
+    evbuffer_remove_cb(input, on_first_input, bev);
+    evbuffer_add_cb(input, check_deadline, bev);
+    clear_deadline(bev);
+    check_deadline(input, change, bev);
+}
+
+void
+listener_set_timeout(struct listener *listener, long long int msec)
+{
+    struct timeval tv = {msec / 1000, msec % 1000 * 1000};
+
+    evhttp_set_timeout_tv(listener->http, &tv);
+    timeout_msec = msec;
+}
+
+void
+listener_note_request(struct evhttp_request *req)
+{
+    clear_deadline(
+        evhttp_connection_get_bufferevent(evhttp_request_get_connection(req)));
+}
+
 static struct bufferevent *
 new_connection(struct event_base *base, void *listener_)
 {
@@ -76,6 +136,7 @@ new_connection(struct event_base *base, void *listener_)
         out_of_memory();
     }
     bufferevent_setwatermark(bev, EV_READ, 0, MAX_UNREAD_BYTES);
+    evbuffer_add_cb(bufferevent_get_input(bev), on_first_input, bev);
     return bev;
 }
 

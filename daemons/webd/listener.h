@@ -4,6 +4,7 @@
 #define WEBD_LISTENER_H 1
 
 struct event_base;
+struct evhttp_request;
 struct listener;
 
 /* 'address' is IP:PORT.  'certificate' and 'key' name PEM files, or are both
@@ -13,6 +14,11 @@ char *listener_open(struct event_base *, const char *address,
                     const char *certificate, const char *key,
                     struct listener **);
 void listener_close(struct listener *);
+
+/* Closes a connection that is silent for 'msec', or that takes longer than
+ * that over one request.  The caller must tell when a request has arrived. */
+void listener_set_timeout(struct listener *, long long int msec);
+void listener_note_request(struct evhttp_request *);
 
 struct evhttp *listener_get_http(const struct listener *);
 const char *listener_get_url(const struct listener *);

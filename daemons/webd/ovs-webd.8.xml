@@ -42,7 +42,10 @@
       four times as many.
     </dd>
     <dt><code>--idle-time=</code><var>duration</var></dt>
-    <dd>Closes a connection that is silent for this long, by default 30s.</dd>
+    <dd>
+      Closes a connection that is silent for this long, or takes this long over
+      one request.  The default is 30s.
+    </dd>
   </dl>
   <xi:include href="ovs-ext/daemon/options.xml" xmlns:xi="http://www.w3.org/2003/XInclude"/>
 

@@ -1,4 +1,5 @@
 """Sends bad HTTP to the ovs-webd at a URL, and prints each status."""
+import select
 import socket
 import sys
 import urllib.parse
@@ -35,5 +36,13 @@ with connect() as idle:
     idle.sendall(b"GET / HT")
     print("beside an idle client", get(b"/"))
     print("idle client is closed", idle.recv(1) == b"")
+
+with connect() as slow:
+    slow.sendall(b"GET /")
+    for _ in range(200):
+        if select.select([slow], [], [], 0.1)[0]:
+            print("trickling client is closed")
+            break
+        slow.send(b"x")
 
 print("flood is limited", any(get(b"/") == "429" for _ in range(2000)))
