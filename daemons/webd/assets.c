@@ -21,10 +21,11 @@ EMBED(index_html, "index.html");
 EMBED(style_css, "style.css");
 EMBED(icon_svg, "icon.svg");
 EMBED(app_js, "app.js");
+EMBED(cards_js, "cards.js");
 EMBED(widgets_js, "widgets.js");
 
 struct assets {
-    struct asset files[6];
+    struct asset files[7];
 };
 
 /* Empty if the library is missing, which the dashboard then says. */
@@ -54,6 +55,7 @@ assets_load(void)
         {"/style.css", "text/css; charset=utf-8", style_css, 0},
         {"/icon.svg", "image/svg+xml", icon_svg, 0},
         {"/app.js", JAVASCRIPT, app_js, 0},
+        {"/cards.js", JAVASCRIPT, cards_js, 0},
         {"/widgets.js", JAVASCRIPT, widgets_js, 0},
         {"/chart.js", JAVASCRIPT, read_chart_library(), 0},
     }};

@@ -31,6 +31,7 @@ daemons_webd_ovs_webd_SOURCES = \
 
 dashboard_files = \
 	daemons/webd/dashboard/app.js \
+	daemons/webd/dashboard/cards.js \
 	daemons/webd/dashboard/icon.svg \
 	daemons/webd/dashboard/index.html \
 	daemons/webd/dashboard/style.css \

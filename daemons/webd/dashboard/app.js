@@ -1,68 +1,14 @@
-// The dashboard: each card reads the API and refreshes by itself.
+// The dashboard: signing in, and the cards that every network has.
+import {$, MAX_ITEMS, card, cards, get, listing} from './cards.js';
 import {
-  Table, badge, bar, button, count, drawMap, element, flowHistory, kindOf, scaled, scatter, time,
+  badge, bar, button, count, drawMap, element, flowHistory, kindOf, scaled, scatter, time,
 } from './widgets.js';
 
 const REFRESH_MSEC = 5000;
-const MAX_ITEMS = 1000;
 
-const $ = selector => document.querySelector(selector);
-const cards = [];
 let session = null; // What /token says, once signed in.
 let pickedHost = null;
 let scanners = [];
-
-async function get(path, query = {}) {
-  const given = Object.entries(query).filter(([, value]) => value);
-  const response = await fetch(`api/v1/${path}?${new URLSearchParams(given)}`, {
-    headers: {Authorization: `Bearer ${sessionStorage.token}`},
-    signal: AbortSignal.timeout(30000),
-  });
-  const body = await response.json();
-  if (response.status === 401) {
-    signOut('That token is unknown, revoked or expired.');
-  }
-  if (!response.ok) {
-    throw new Error(body.error.message);
-  }
-  return body;
-}
-
-// 'load' returns a card's data and 'show' draws it.  A card that cannot be
-// loaded says why and fades.  An answer that a later one overtook is dropped.
-function card(id, load, show) {
-  const section = $(`#${id}`);
-  const note = section.querySelector('.note');
-  let latest = 0;
-
-  async function reload() {
-    const turn = ++latest;
-    const [result] = await Promise.allSettled([load()]);
-    if (turn === latest && session) {
-      const failed = result.status === 'rejected';
-      section.classList.toggle('stale', failed);
-      note.textContent = failed ? result.reason.message : '';
-      if (!failed && result.value) {
-        show(result.value, section);
-      }
-    }
-  }
-  cards.push({section, reload});
-  return reload;
-}
-
-// 'source' gives the path and its own parameters, or nothing for now.
-function listing(id, source, columns, options, after) {
-  const reload = card(id, async () => {
-    const [path, query] = source() ?? [];
-    return path && get(path, {...query, ...table.query});
-  }, page => {
-    table.show(page);
-    after?.(page, table);
-  });
-  const table = new Table($(`#${id}`), columns, {...options, reload});
-  return table;
-}
 
 const tiles = Object.fromEntries(
   ['Alarms', 'Nodes', 'Links up', 'Hosts', 'Broadcast copies saved', 'Sessions'].map(label => {
@@ -271,6 +217,7 @@ function start() {
 }
 
 addEventListener('hashchange', start);
+addEventListener('unauthorized', () => signOut('That token is unknown, revoked or expired.'));
 document.addEventListener('visibilitychange', () => document.hidden || refresh());
 setInterval(() => document.hidden || refresh(), REFRESH_MSEC);
 start();
