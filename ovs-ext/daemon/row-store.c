@@ -205,12 +205,13 @@ request_snapshot(const struct row_store *store)
         if (is_node) {
             struct ovsdb_idl_condition ours = OVSDB_IDL_CONDITION_INIT(&ours);
             union ovsdb_atom atom = {.s = json_string_create(store->node)};
-            struct ovsdb_datum datum = {.n = 1, .keys = &atom};
+            struct ovsdb_datum datum = {.n = 1,
+                                        .keys = xmemdup(&atom, sizeof atom)};
 
             ovsdb_idl_condition_add_clause(&ours, OVSDB_F_EQ, column, &datum);
             ovsdb_idl_set_condition(idl, table, &ours);
             ovsdb_idl_condition_destroy(&ours);
-            json_destroy(atom.s);
+            ovsdb_datum_destroy(&datum, &column->type);
         }
     }
     return idl;

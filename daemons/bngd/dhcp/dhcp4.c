@@ -185,18 +185,20 @@ serve_request(const struct request *r)
     }
 }
 
+/* A client has one lease, so a message that names no address is about that. */
 static bool
 is_leaseholder(const struct request *r)
 {
     struct cursor id = dhcp4_option(&r->msg, DHCP4_OPT_CLIENT_ID);
     const char *known = r->session->client_ids[FAMILY_IPV4];
+    const struct prefix *lease = session_bound(r->session, LEASE_IPV4);
     struct prefix address = named_address(&r->msg);
 
     char *given = octets_to_string(id.data, id.size);
     bool same_id = !id.size || !known || !strcmp(given, known);
     free(given);
-    return same_id
-           && prefix_equals(&address, session_bound(r->session, LEASE_IPV4));
+    return (same_id && prefix_is_set(lease)
+            && (!prefix_ipv4(&address) || prefix_equals(&address, lease)));
 }
 
 /* RELEASE, DECLINE and INFORM mean nothing without a lease. */
@@ -277,7 +279,8 @@ check_request(const struct dhcp4_msg *msg, const struct packet_in *in)
             : h->hlen && !eth_addr_equals(h->chaddr, in->frame.src)) {
         return "DHCP hardware address is not the sender's";
     }
-    if (msg->type != DHCP4_DISCOVER && !prefix_ipv4(&address)) {
+    if ((msg->type == DHCP4_REQUEST || msg->type == DHCP4_INFORM)
+        && !prefix_ipv4(&address)) {
         return "DHCP message names no address";
     }
     if (dhcp4_option(msg, DHCP4_OPT_CLIENT_ID).size > MAX_CLIENT_ID) {
