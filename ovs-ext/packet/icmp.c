@@ -27,6 +27,30 @@ is_icmp_error(const struct ip_packet *ip)
                 || type == ICMP4_TIME_EXCEEDED || type == ICMP4_PARAM_PROB));
 }
 
+static struct ofpbuf *
+encode_error(const uint8_t codes[2][2], uint32_t parameter,
+             const struct prefix *src, const struct ip_packet *offender)
+{
+    bool ipv6 = offender->src.family == AF_INET6;
+
+    if (src->family != offender->src.family || is_icmp_error(offender)
+        || offender->fragment == IP_LATER_FRAGMENT
+        || !prefix_is_unicast(&offender->src)
+        || !prefix_is_unicast(&offender->dst)) {
+        return NULL;
+    }
+
+    struct ofpbuf *b = packet_new();
+    ofpbuf_put(b, codes[ipv6], 2);
+    put_u16(b, 0);
+    put_u32(b, parameter);
+    ofpbuf_put(
+        b, offender->whole.data,
+        MIN(offender->whole.size, ipv6 ? MAX_QUOTE_IPV6 : MAX_QUOTE_IPV4));
+    icmp_finish(b, src, &offender->src, IP_DEFAULT_TTL);
+    return b;
+}
+
 struct ofpbuf *
 icmp_encode_error(enum icmp_error error, const struct prefix *src,
                   const struct ip_packet *offender)
@@ -40,23 +64,18 @@ icmp_encode_error(enum icmp_error error, const struct prefix *src,
         [ICMP_ERROR_HOST] = {{ICMP4_DST_UNREACH, 1}, {ICMP6_DST_UNREACH, 3}},
         [ICMP_ERROR_PORT] = {{ICMP4_DST_UNREACH, 3}, {ICMP6_DST_UNREACH, 4}},
     };
-    bool ipv6 = offender->src.family == AF_INET6;
 
-    if (src->family != offender->src.family || is_icmp_error(offender)
-        || offender->fragment == IP_LATER_FRAGMENT
-        || !prefix_is_unicast(&offender->src)
-        || !prefix_is_unicast(&offender->dst)) {
-        return NULL;
-    }
+    return encode_error(codes[error], 0, src, offender);
+}
 
-    struct ofpbuf *b = packet_new();
-    ofpbuf_put(b, codes[error][ipv6], 2);
-    ofpbuf_put_zeros(b, ICMP_HEADER_LEN - 2);
-    ofpbuf_put(
-        b, offender->whole.data,
-        MIN(offender->whole.size, ipv6 ? MAX_QUOTE_IPV6 : MAX_QUOTE_IPV4));
-    icmp_finish(b, src, &offender->src, IP_DEFAULT_TTL);
-    return b;
+struct ofpbuf *
+icmp_encode_too_big(uint16_t mtu, const struct prefix *src,
+                    const struct ip_packet *offender)
+{
+    static const uint8_t codes[2][2] = {{ICMP4_DST_UNREACH, 4},
+                                        {ICMP6_PACKET_TOO_BIG, 0}};
+
+    return encode_error(codes, mtu, src, offender);
 }
 
 void

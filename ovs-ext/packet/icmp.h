@@ -16,6 +16,10 @@ enum icmp_error {
 struct ofpbuf *icmp_encode_error(enum icmp_error, const struct prefix *src,
                                  const struct ip_packet *offender);
 
+/* The same for a packet that exceeds 'mtu'. */
+struct ofpbuf *icmp_encode_too_big(uint16_t mtu, const struct prefix *src,
+                                   const struct ip_packet *offender);
+
 /* Fills in the checksum of the message in the buffer and pushes an IP
  * header. */
 void icmp_finish(struct ofpbuf *, const struct prefix *src,
