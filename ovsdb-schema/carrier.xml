@@ -429,6 +429,34 @@
     </column>
   </table>
 
+  <table name="Netmon" title="Settings of flow monitoring">
+    <p>Without a row, every setting has its default.</p>
+    <column name="history">
+      Where the device log and the hosts' history are kept: the absolute name
+      of an SQLite file, or a <code>postgresql://</code> URI without a
+      password.  By default each node has <code>netmon.db</code> in its
+      database directory.
+    </column>
+    <column name="ipfix">
+      IPFIX collectors, each an IP address and a UDP port.
+    </column>
+    <column name="window">
+      Seconds for which a connection that has ended stays listed and counts
+      towards its hosts' figures; by default 300.
+    </column>
+    <column name="max_connections">
+      The most connections that a node keeps; by default 250000.
+    </column>
+    <column name="log_time">
+      Seconds for which the device log keeps a record after its last sighting;
+      by default 400 days.
+    </column>
+    <column name="max_log_records">
+      The most records in the device log; by default 20000000.
+    </column>
+    <column name="external_ids"/>
+  </table>
+
   <table name="Token" title="A key to the REST API">
     <p>
       Made by <code>ovs-carrierctl token-add</code>.
