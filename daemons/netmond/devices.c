@@ -135,9 +135,9 @@ devices_see(struct devices *devices, struct place *place,
         return true;
     }
 
-    uint32_t hash = hash_bytes(&obs->claim.addr, sizeof obs->claim.addr,
-                               devices->basis + (tags->svlan << 12)
-                                   + tags->cvlan);
+    uint32_t hash =
+        hash_bytes(&obs->claim.addr, sizeof obs->claim.addr,
+                   devices->basis + (tags->svlan << 12) + tags->cvlan);
     struct device *device = find(devices, &obs->claim, tags, hash);
     if (device && device->place == place
         && eth_addr_equals(device->mac, obs->mac)) {

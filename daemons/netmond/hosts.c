@@ -113,7 +113,8 @@ apply_side(struct multiset *distinct, const struct biflow *b, int i,
         return;
     }
 
-    int peers = multiset_change(distinct, host->id, peer->id, KEY_PEER, change);
+    int peers =
+        multiset_change(distinct, host->id, peer->id, KEY_PEER, change);
     host->out_degree += peers;
     peer->in_degree += peers;
 
@@ -197,8 +198,9 @@ host_exists(const struct host *host)
     const struct prefix *address = &host->address;
 
     return (host->out_degree
-            && (address->family == AF_INET ? prefix_ipv4(address) != 0
-                                           : ipv6_addr_is_set(&address->addr)));
+            && (address->family == AF_INET
+                    ? prefix_ipv4(address) != 0
+                    : ipv6_addr_is_set(&address->addr)));
 }
 
 uint32_t

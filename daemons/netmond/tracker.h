@@ -59,9 +59,9 @@ struct tracker {
     struct hmap live;
 };
 
-#define BIFLOW_FOR_EACH(B, TRACKER)                       \
+#define BIFLOW_FOR_EACH(B, TRACKER)                            \
     for (int B##_queue = 0; B##_queue < N_QUEUES; B##_queue++) \
-    LIST_FOR_EACH (B, queue_node, &(TRACKER)->queues[B##_queue])
+        LIST_FOR_EACH (B, queue_node, &(TRACKER)->queues[B##_queue])
 
 /* Starts without bounds. */
 void tracker_init(struct tracker *, const struct tracker_class *, void *aux);

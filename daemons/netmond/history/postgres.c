@@ -149,10 +149,10 @@ postgres_run(struct sql *sql, struct sql_statement *statement,
         }
         statement->handle = name;
     }
-    finish(sql,
-           PQsendQueryPrepared(conn, statement->handle, n, texts, NULL, NULL,
-                               0),
-           func, aux);
+    finish(
+        sql,
+        PQsendQueryPrepared(conn, statement->handle, n, texts, NULL, NULL, 0),
+        func, aux);
 }
 
 const struct sql_class postgres_class = {

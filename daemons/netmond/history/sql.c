@@ -60,9 +60,9 @@ get_statement(struct sql *sql, const char *text)
         }
     }
     if (sql->n_statements == sql->allocated_statements) {
-        sql->statements = x2nrealloc(
-            sql->statements, &sql->allocated_statements,
-            sizeof *sql->statements);
+        sql->statements =
+            x2nrealloc(sql->statements, &sql->allocated_statements,
+                       sizeof *sql->statements);
     }
     sql->statements[sql->n_statements] = (struct sql_statement){text, NULL};
     return &sql->statements[sql->n_statements++];

@@ -18,8 +18,14 @@ struct sql_value {
     const char *text; /* NULL for an integer. */
     int64_t integer;
 };
-#define SQL_TEXT(S) {(S), 0}
-#define SQL_INTEGER(N) {NULL, (N)}
+#define SQL_TEXT(S) \
+    {               \
+        (S), 0      \
+    }
+#define SQL_INTEGER(N) \
+    {                  \
+        NULL, (N)      \
+    }
 
 /* Gets each column of a row as text. */
 typedef void sql_row_func(void *aux, const char *const columns[]);
@@ -70,10 +76,10 @@ void sql_script(struct sql *, const char *text);
 
 /* Runs one statement, a string literal, in which $1, $2... are the values.
  * Each place must get the same type every time. */
-#define SQL_QUERY(SQL, FUNC, AUX, TEXT, ...)                          \
-    do {                                                              \
-        const struct sql_value values_[] = {__VA_ARGS__};             \
-                                                                      \
+#define SQL_QUERY(SQL, FUNC, AUX, TEXT, ...)                            \
+    do {                                                                \
+        const struct sql_value values_[] = {__VA_ARGS__};               \
+                                                                        \
         sql_run(SQL, "" TEXT, values_, ARRAY_SIZE(values_), FUNC, AUX); \
     } while (0)
 #define SQL_CHANGE(SQL, ...) SQL_QUERY(SQL, NULL, NULL, __VA_ARGS__)

@@ -73,7 +73,8 @@ bind_values(sqlite3_stmt *stmt, const struct sql_value *values)
 {
     for (int i = 1; i <= sqlite3_bind_parameter_count(stmt); i++) {
         const char *name = sqlite3_bind_parameter_name(stmt, i);
-        const struct sql_value *value = &values[strtol(name + 1, NULL, 10) - 1];
+        const struct sql_value *value =
+            &values[strtol(name + 1, NULL, 10) - 1];
 
         if (value->text) {
             sqlite3_bind_text(stmt, i, value->text, -1, SQLITE_STATIC);

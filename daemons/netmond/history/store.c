@@ -160,6 +160,25 @@ get_record(void *record, const char *const columns[])
     };
 }
 
+/* When the sighting's record would begin, given the one that 'covers' it. */
+static long long int
+find_start(struct sql *sql, const struct sighting *s, const char *address,
+           const struct record *covers)
+{
+    int64_t earliest = covers ? covers->last_seen : 0;
+
+    if (!s->since) {
+        return s->time;
+    }
+    if (!covers) {
+        SQL_QUERY(sql, get_integer, &earliest,
+                  "SELECT until FROM device_log WHERE address = $1"
+                  " AND until <= $2 ORDER BY until DESC LIMIT 1",
+                  SQL_TEXT(address), SQL_INTEGER(s->time));
+    }
+    return MIN(s->time, MAX(s->since, earliest));
+}
+
 /* A node's sightings can come late, after another node's newer ones, so this
  * looks for the record of the sighting's time and not for the last one.  Each
  * VLAN has addresses of its own, but subscribers share theirs. */
@@ -170,10 +189,10 @@ store_add_sighting(struct sql *sql, const struct sighting *s)
     struct mac_text mac = mac_text(s->mac);
     struct record next = {.id = 0};
 
-#define SIGHTING_VALUES                                         \
-    SQL_INTEGER(s->time), SQL_TEXT(address.s), SQL_TEXT(mac.s), \
-        SQL_TEXT(or_empty(s->subscriber)), SQL_TEXT(or_empty(s->node)),  \
-        SQL_TEXT(or_empty(s->bridge)), SQL_TEXT(or_empty(s->port)),      \
+#define SIGHTING_VALUES                                                 \
+    SQL_INTEGER(s->time), SQL_TEXT(address.s), SQL_TEXT(mac.s),         \
+        SQL_TEXT(or_empty(s->subscriber)), SQL_TEXT(or_empty(s->node)), \
+        SQL_TEXT(or_empty(s->bridge)), SQL_TEXT(or_empty(s->port)),     \
         SQL_INTEGER(s->vlan), SQL_INTEGER(s->cvlan)
 
     SQL_QUERY(sql, get_record, &next,
@@ -193,18 +212,19 @@ store_add_sighting(struct sql *sql, const struct sighting *s)
         return;
     }
 
+    long long int since = find_start(sql, s, address.s, covers ? &next : NULL);
     long long int until = next.id ? next.since : STORE_FOREVER;
     if (covers && next.last_seen > s->time) {
         until = s->time; /* The owner was seen again afterwards. */
     } else if (covers) {
         until = next.until;
         SQL_CHANGE(sql, "UPDATE device_log SET until = $2 WHERE id = $1",
-                   SQL_INTEGER(next.id), SQL_INTEGER(s->time));
+                   SQL_INTEGER(next.id), SQL_INTEGER(since));
     }
     SQL_CHANGE(sql,
                "INSERT INTO device_log (" RECORD_COLUMNS ")"
-               " VALUES ($1, $10, $1, $2, $3, $4, $5, $6, $7, $8, $9)",
-               SIGHTING_VALUES, SQL_INTEGER(until));
+               " VALUES ($10, $11, $1, $2, $3, $4, $5, $6, $7, $8, $9)",
+               SIGHTING_VALUES, SQL_INTEGER(since), SQL_INTEGER(until));
 }
 
 void
@@ -262,8 +282,8 @@ add_record(void *rows, const char *const c[])
                   report_time(to_integer(c[2]))));
 }
 
-#define SELECT_RECORDS(CONDITION)                                      \
-    "SELECT " RECORD_COLUMNS " FROM device_log WHERE " CONDITION       \
+#define SELECT_RECORDS(CONDITION)                                \
+    "SELECT " RECORD_COLUMNS " FROM device_log WHERE " CONDITION \
     " until >= $1 AND since <= $2 ORDER BY since, id"
 
 static void
@@ -355,11 +375,11 @@ add_interval(void *rows, const char *const columns[])
     json_int_t flows = to_integer(columns[1]);
 
     json_array_append_new(
-        rows, json_pack("{so sI sf sI}", "time",
-                        report_time(to_integer(columns[0])), "flows", flows,
-                        "useful_fraction",
-                        flows ? (double) to_integer(columns[2]) / flows : 1,
-                        "bytes", (json_int_t) to_integer(columns[3])));
+        rows,
+        json_pack("{so sI sf sI}", "time", report_time(to_integer(columns[0])),
+                  "flows", flows, "useful_fraction",
+                  flows ? (double) to_integer(columns[2]) / flows : 1, "bytes",
+                  (json_int_t) to_integer(columns[3])));
 }
 
 /* The table is in order of time, which suits writing and trimming, so this
@@ -413,8 +433,8 @@ store_trim(struct sql *sql, const struct store_limits *limits,
     }
 
     /* No sighting would bring back the record of a session that goes on. */
-#define DELETE_RECORDS(CONDITION)                                        \
-    "DELETE FROM device_log WHERE id IN (SELECT id FROM device_log"      \
+#define DELETE_RECORDS(CONDITION)                                   \
+    "DELETE FROM device_log WHERE id IN (SELECT id FROM device_log" \
     " WHERE " CONDITION " AND NOT (" IS_OPEN_SESSION ") LIMIT $2)"
 
     SQL_CHANGE(sql, DELETE_RECORDS("last_seen < $1"),

@@ -29,6 +29,9 @@ struct sighting {
     uint16_t vlan, cvlan;
     const char *node, *bridge, *port; /* NULL is the same as "". */
     const char *subscriber;
+
+    /* If not 0, the owner may have had the address since this earlier time. */
+    long long int since;
 };
 
 /* Adds a record if the address has a new owner or its owner a new place, and
