@@ -65,3 +65,10 @@ utilities/ovs-carrierctl.8: utilities/carrierctl/netmon.xml
 
 man_MANS += daemons/netmond/ovs-netmond.8
 EXTRA_DIST += daemons/netmond/ovs-netmond.8.xml
+
+TESTSUITE_AT += \
+	tests/netmon/macros.at \
+	tests/netmon/connections.at
+EXTRA_DIST += \
+	tests/netmon/helpers.sh \
+	tests/netmon/talk.py

@@ -184,12 +184,23 @@ try_send(struct collector *c, const struct ofpbuf *msg)
     return send(c->fd, msg->data, msg->size, 0) < 0 ? errno : 0;
 }
 
+/* Whether ICMP has said that the last message reached no collector. */
+static bool
+was_refused(const struct collector *c)
+{
+    int error = 0;
+    socklen_t size = sizeof error;
+
+    return (c->fd >= 0
+            && !getsockopt(c->fd, SOL_SOCKET, SO_ERROR, &error, &size)
+            && error);
+}
+
 static void
 send_batch(const struct ipfix *ipfix, struct collector *c,
            const struct batch *batch)
 {
-    /* A refusal is of the last message, whose collector may be back now. */
-    if (c->fd >= 0 && get_socket_error(c->fd)) {
+    if (was_refused(c)) {
         COUNTER_ADD(netmon_ipfix_lost, c->n_last_sent);
         c->templates_due = LLONG_MIN;
     }
