@@ -139,6 +139,7 @@ unexpected_warnings() {
     cat sanitizer.* 2>/dev/null
     cat ./*ovs-*.log | grep -E '\|(WARN|ERR|EMER)\|' \
         | grep -Ev '\|(timeval|ovs_rcu|ofproto_dpif_rid)[|(]|reset by peer|Broken pipe|closed by peer' \
+        | grep -Ev 'Dropped [0-9]+ log messages' \
         | grep -Ev -- "${1:-^$}"
     return 0
 }

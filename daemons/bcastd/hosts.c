@@ -658,7 +658,17 @@ hosts_run(struct hosts *hosts)
         leave_out_own_rows(hosts);
     }
 
-    /* After a reconnection, a row can be both deleted and inserted. */
+    if (database_was_reloaded(agent->db)) {
+        struct host *host;
+
+        HMAP_FOR_EACH_SAFE (host, row.node, &hosts->remote) {
+            if (!carrier_host_get_for_uuid(agent->db, &host->row.uuid)) {
+                remove_record(hosts, host);
+            }
+        }
+    }
+
+    /* A row can be tracked as deleted and as new. */
     IDL_FOR_EACH_TRACKED (row, carrier_host, agent->db) {
         forget_row(hosts, &row->header_.uuid);
     }

@@ -146,7 +146,7 @@ bcastd_run(void *d_)
     if (settings_run(d->parts.settings, idl)) {
         d->sites_changed = d->hosts_changed = true;
     }
-    if (carrier_link_track_get_first(idl)) {
+    if (IDL_CHANGED(carrier_link, idl)) {
         d->sites_changed = true;
         d->hosts_changed |= read_links(d->parts.fabric, idl);
     }

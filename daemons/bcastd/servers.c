@@ -450,8 +450,8 @@ servers_run(struct servers *servers, bool sites_changed)
     if (sites_changed && agent->started) {
         trust_publish(servers->trust);
     }
-    if (sites_changed || carrier_dhcp_server_track_get_first(agent->db)
-        || carrier_trusted_port_track_get_first(agent->db)) {
+    if (sites_changed || IDL_CHANGED(carrier_dhcp_server, agent->db)
+        || IDL_CHANGED(carrier_trusted_port, agent->db)) {
         restate_soon(servers);
     }
 }

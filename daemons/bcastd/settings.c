@@ -78,8 +78,8 @@ read_pin(struct settings *settings, const struct carrier_binding *row)
 bool
 settings_run(struct settings *settings, const struct ovsdb_idl *idl)
 {
-    if (!carrier_bcast_track_get_first(idl)
-        && !carrier_binding_track_get_first(idl)) {
+    if (!IDL_CHANGED(carrier_bcast, idl)
+        && !IDL_CHANGED(carrier_binding, idl)) {
         return false;
     }
 

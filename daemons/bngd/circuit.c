@@ -230,7 +230,7 @@ circuits_update(struct circuits *all, bool everything)
 
     if (everything) {
         circuits_clear_rules(all);
-    } else if (!carrier_circuit_track_get_first(idl)) {
+    } else if (!IDL_CHANGED(carrier_circuit, idl)) {
         return;
     }
 

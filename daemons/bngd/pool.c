@@ -383,9 +383,9 @@ clear_plans(struct pools *pools)
 bool
 pools_update(struct pools *pools, const struct ovsdb_idl *idl)
 {
-    if (carrier_pool_track_get_first(idl)) {
+    if (IDL_CHANGED(carrier_pool, idl)) {
         read_pools(pools, idl);
-    } else if (!carrier_plan_track_get_first(idl)) {
+    } else if (!IDL_CHANGED(carrier_plan, idl)) {
         return false;
     }
 

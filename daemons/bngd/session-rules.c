@@ -9,9 +9,9 @@
 
 #define UNLIMITED_KBPS 1000000000
 
-/* TCP reaches the rate with a quarter second's burst and half of it with a
- * tenth. The floor lets through a 64 kB packet that is yet to be segmented. */
-#define BURSTS_PER_SECOND 4
+/* To reach the rate, TCP needs a burst that outlasts a retransmission timeout.
+ * The floor lets through a 64 kB packet that is yet to be segmented. */
+#define BURSTS_PER_SECOND 2
 #define MIN_BURST_KBITS 600
 
 #define TO_CLIENT_ARGS(S)                           \

@@ -32,6 +32,10 @@ COUNTER_DEFINE(bng_pool_empty, "Requests that found their pool exhausted");
  * meters stay this much longer, to count the last packets. */
 #define DRAIN_MSEC 150
 
+/* An announcement goes out twice, as in RFC 5227.  The first is lost if a
+ * switch that restarted gets our flows before those of ovs-linkd. */
+#define ANNOUNCE_INTERVAL_MSEC 2000
+
 static alarm_func on_alarm;
 
 const struct prefix *
@@ -137,6 +141,9 @@ schedule(struct session *s)
 {
     long long int when = MIN(s->next_advert, s->grant.ends);
 
+    if (s->announce_again) {
+        when = MIN(when, s->announce_again);
+    }
     for (int kind = 0; kind < N_LEASE_KINDS; kind++) {
         if (prefix_is_set(&s->leases[kind].value)) {
             when = MIN(when, s->expires[lease_family(kind)]);
@@ -312,6 +319,8 @@ on_settled(struct commit_waiter *waiter)
     }
     if (s->must_announce) {
         router_announce(s);
+        s->announce_again = time_msec() + ANNOUNCE_INTERVAL_MSEC;
+        schedule(s);
     } else if (s->must_advertise) {
         router_advertise(s);
     }
@@ -773,6 +782,10 @@ on_alarm(struct alarm *alarm)
                                "the lease expired")) {
             return;
         }
+    }
+    if (s->announce_again && now >= s->announce_again) {
+        router_announce(s);
+        s->announce_again = 0;
     }
     if (now >= s->next_advert) {
         router_advertise(s);

@@ -74,7 +74,8 @@ struct session {
     struct commit_waiter waiter;
     struct ofpbuf *replies[N_FAMILIES];
     struct ovs_list watchers;
-    long long int next_advert; /* Or the end of a candidate's life. */
+    long long int next_advert;    /* Or the end of a candidate's life. */
+    long long int announce_again; /* Or 0. */
     bool confirmed; /* It has been in both the database and the switch. */
     bool must_announce, must_advertise;
 };

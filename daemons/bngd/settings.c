@@ -53,7 +53,7 @@ settings_update(struct settings *settings, const struct ovsdb_idl *idl)
 {
     static const struct carrier_gateway empty;
 
-    if (settings->user_name && !carrier_gateway_track_get_first(idl)) {
+    if (settings->user_name && !IDL_CHANGED(carrier_gateway, idl)) {
         return false;
     }
 

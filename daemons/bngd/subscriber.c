@@ -193,11 +193,19 @@ void
 subscribers_update(struct subscribers *all, const struct ovsdb_idl *idl,
                    struct sset *changed)
 {
-    if (!carrier_subscriber_track_get_first(idl)) {
+    if (!IDL_CHANGED(carrier_subscriber, idl)) {
         return;
     }
 
     /* Identities point into rows, so all that are stale must go first. */
+    if (database_was_reloaded(idl)) {
+        struct subscriber *s;
+
+        HMAP_FOR_EACH_SAFE (s, uuid_node, &all->by_uuid) {
+            sset_add(changed, s->name);
+            remove_subscriber(all, s);
+        }
+    }
     IDL_FOR_EACH_TRACKED (tracked, carrier_subscriber, idl) {
         struct subscriber *s = find_by_uuid(all, &tracked->header_.uuid);
 
@@ -207,7 +215,7 @@ subscribers_update(struct subscribers *all, const struct ovsdb_idl *idl,
         }
     }
 
-    /* After a reconnection, a row is tracked as deleted and as new. */
+    /* A row can be tracked as deleted and as new. */
     IDL_FOR_EACH_TRACKED (tracked, carrier_subscriber, idl) {
         const struct uuid *uuid = &tracked->header_.uuid;
         const struct carrier_subscriber *row =

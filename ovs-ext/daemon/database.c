@@ -50,3 +50,12 @@ database_track_table(struct ovsdb_idl *idl,
         }
     }
 }
+
+/* The Global row is made once and never deleted, so it stands witness. */
+bool
+database_was_reloaded(const struct ovsdb_idl *idl)
+{
+    const struct carrier_global *global = carrier_global_first(idl);
+
+    return !global || carrier_global_is_new(global);
+}

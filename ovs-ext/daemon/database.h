@@ -18,8 +18,18 @@ char *database_agent_lock(const char *node, const char *daemon);
 void database_track_table(struct ovsdb_idl *,
                           const struct ovsdb_idl_table_class *table);
 
-/* Iterate over a table, or over its rows that changed in this turn of the main
- * loop.  For example, IDL_FOR_EACH (row, carrier_pool, idl). */
+/* Whether a daemon's IDL may have been filled afresh in this turn of the main
+ * loop, as it is after a reconnection.  Every row is then tracked as new, but
+ * the old ones are freed without ever being tracked as deleted. */
+bool database_was_reloaded(const struct ovsdb_idl *);
+
+/* Whether a tracked table may have changed in this turn. */
+#define IDL_CHANGED(TYPE, IDL) \
+    (TYPE##_track_get_first(IDL) || database_was_reloaded(IDL))
+
+/* Iterate over a table, or over its rows that changed in this turn.  For
+ * example, IDL_FOR_EACH (row, carrier_pool, idl).  Whoever follows changes must
+ * also forget every row when database_was_reloaded(). */
 #define IDL_FOR_EACH(ROW, TYPE, IDL)                          \
     for (const struct TYPE *(ROW) = TYPE##_first(IDL); (ROW); \
          (ROW) = TYPE##_next(ROW))

@@ -290,7 +290,7 @@ status_create(struct agent *agent)
     svec_init(&status->problems);
     ovsdb_idl_add_column(agent->ovs, &ovsrec_open_vswitch_col_next_cfg);
     ovsdb_idl_add_column(agent->ovs, &ovsrec_open_vswitch_col_cur_cfg);
-    ovsdb_idl_add_column(agent->db, &carrier_global_col_next_cfg);
+    ovsdb_idl_track_add_column(agent->db, &carrier_global_col_next_cfg);
     for (size_t i = 0; i < CARRIER_AGENT_N_COLUMNS; i++) {
         ovsdb_idl_add_column(agent->db, &carrier_agent_columns[i]);
     }

@@ -1,9 +1,10 @@
 /* Plays many QinQ subscribers on one interface, and the Internet on another.
  *
- *   bng-load up     LINES UPLINK N FILE    brings N online; their addresses go
- * in FILE bng-load steady LINES UPLINK N FILE    sends from each in turn,
- * until end of input bng-load blast-up|blast-down LINES UPLINK 1 FILE floods
- * the first one's line
+ * usage: bng-load MODE LINES UPLINK N FILE
+ *
+ *   up                    brings N online, and keeps their addresses in FILE
+ *   steady                sends from each in turn, until end of input
+ *   blast-up, blast-down  floods the first one's line
  *
  * Subscriber i has S-VLAN 1 + i / 4000 and C-VLAN 1 + i % 4000. */
 #include <config.h>
@@ -23,12 +24,16 @@
 #include "ovs-ext/packet/ip.h"
 
 #define LINES_PER_SVLAN 4000
-#define WINDOW 200
 #define RETRANSMIT_MSEC 1000
 #define STEADY_INTERVAL_USEC 1000
 #define BLAST_MSEC 2000
 #define DRAIN_MSEC 1000
 #define GIVE_UP_MSEC 180000
+
+/* Each subscriber under way can have two frames in the switch's packet socket,
+ * which by default holds 166. */
+#define WINDOW 80
+
 #define MAC_BASE UINT64_C(0x020100000000)
 
 static const struct eth_addr gateway_mac = ETH_ADDR_C(02, 00, 00, 00, 00, fe);

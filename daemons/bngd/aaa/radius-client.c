@@ -540,7 +540,7 @@ compare_servers(const void *a_, const void *b_)
 bool
 radius_client_update(struct radius_client *client, const struct ovsdb_idl *idl)
 {
-    if (!carrier_radius_server_track_get_first(idl)) {
+    if (!IDL_CHANGED(carrier_radius_server, idl)) {
         return false;
     }
 
