@@ -14,6 +14,11 @@
 #define BURSTS_PER_SECOND 2
 #define MIN_BURST_KBITS 600
 
+/* The cookie tells whose flow it is. */
+#define FLOW(RULES, S, TABLE, PRIORITY, FORMAT, ...)                        \
+    rule_set_add_flow(RULES, TABLE, PRIORITY, "cookie=%" PRIu32 "," FORMAT, \
+                      (S)->slot, __VA_ARGS__)
+
 #define TO_CLIENT_ARGS(S)                           \
     (S)->shape.port_id, (S)->client.key.tags.svlan, \
         (S)->client.key.tags.cvlan, (S)->client.key.tags.outer_type
@@ -59,15 +64,14 @@ add_prefix(const struct session *s, const struct prefix *p,
                            match_source(p).s);
     struct ip_match to = match_destination(p);
 
-    rule_set_add_flow(rules, T_SOURCE, 1, "%s actions=meter:%u,resubmit(,%d)",
-                      from, METER_SESSION(s->slot, UPSTREAM),
-                      shape->bridged ? T_BRIDGED_OUT : T_ROUTE);
-    rule_set_add_flow(rules, table_in, ROUTE_PRIORITY(p, true),
-                      "%s actions=meter:%u,set_field:" ETH_ADDR_FMT
-                      "->eth_dst," TO_FMT ",resubmit(,%d)",
-                      to.s, METER_SESSION(s->slot, DOWNSTREAM),
-                      ETH_ADDR_ARGS(key->mac), TO_CLIENT_ARGS(s),
-                      shape->bridged ? TABLE_EGRESS : T_DELIVER);
+    FLOW(rules, s, T_SOURCE, 1, "%s actions=meter:%u,resubmit(,%d)", from,
+         METER_SESSION(s->slot, UPSTREAM),
+         shape->bridged ? T_BRIDGED_OUT : T_ROUTE);
+    FLOW(rules, s, table_in, ROUTE_PRIORITY(p, true),
+         "%s actions=meter:%u,set_field:" ETH_ADDR_FMT "->eth_dst," TO_FMT
+         ",resubmit(,%d)",
+         to.s, METER_SESSION(s->slot, DOWNSTREAM), ETH_ADDR_ARGS(key->mac),
+         TO_CLIENT_ARGS(s), shape->bridged ? TABLE_EGRESS : T_DELIVER);
     if (shape->suspended) {
         add_wall(rules, T_SOURCE, 1, from, UPSTREAM);
         add_wall(rules, table_in, ROUTE_PRIORITY(p, true), to.s, DOWNSTREAM);
@@ -81,16 +85,15 @@ add_arp(const struct session *s, const struct prefix *address,
 {
     const struct client_key *key = &s->client.key;
 
-    rule_set_add_flow(
-        rules, T_ARP_OWNER, 1,
-        CLIENT_FMT "," REG_ADDRESS "=%u actions=set_field:%d->" REG_OWNER,
-        CLIENT_ARGS(s->shape.port_id, key), ntohl(prefix_ipv4(address)),
-        (s->shape.bridged ? OWNER_BRIDGED : OWNER_ROUTED)
-            | key->tags.outer_type);
+    FLOW(rules, s, T_ARP_OWNER, 1,
+         CLIENT_FMT "," REG_ADDRESS "=%u actions=set_field:%d->" REG_OWNER,
+         CLIENT_ARGS(s->shape.port_id, key), ntohl(prefix_ipv4(address)),
+         (s->shape.bridged ? OWNER_BRIDGED : OWNER_ROUTED)
+             | key->tags.outer_type);
     if (s->shape.bridged) {
-        rule_set_add_flow(rules, T_BRIDGED_IN, 1,
-                          "arp,arp_tpa=%s actions=" TO_FMT "," EGRESS,
-                          prefix_text(address).s, TO_CLIENT_ARGS(s));
+        FLOW(rules, s, T_BRIDGED_IN, 1,
+             "arp,arp_tpa=%s actions=" TO_FMT "," EGRESS,
+             prefix_text(address).s, TO_CLIENT_ARGS(s));
     }
 }
 
@@ -119,11 +122,11 @@ session_rules_state(const struct session *s, const struct bridge *bridge,
         add_arp(s, session_bound(s, LEASE_IPV4), rules);
     }
     if (session_has_family(s, FAMILY_IPV6) && bridge_is_userspace(bridge)) {
-        rule_set_add_flow(
-            rules, T_SOURCE, 3,
-            CLIENT_FMT
-            ",icmp6,icmp_type=135 actions=set_field:%d->" REG_OUTER_TYPE ",%s",
-            CLIENT_ARGS(s->shape.port_id, &s->client.key),
-            s->client.key.tags.outer_type, RESUBMIT(T_ND));
+        FLOW(rules, s, T_SOURCE, 3,
+             CLIENT_FMT
+             ",icmp6,icmp_type=135 actions=set_field:%d->" REG_OUTER_TYPE
+             ",%s",
+             CLIENT_ARGS(s->shape.port_id, &s->client.key),
+             s->client.key.tags.outer_type, RESUBMIT(T_ND));
     }
 }

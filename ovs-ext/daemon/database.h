@@ -28,8 +28,8 @@ bool database_was_reloaded(const struct ovsdb_idl *);
     (TYPE##_track_get_first(IDL) || database_was_reloaded(IDL))
 
 /* Iterate over a table, or over its rows that changed in this turn.  For
- * example, IDL_FOR_EACH (row, carrier_pool, idl).  Whoever follows changes must
- * also forget every row when database_was_reloaded(). */
+ * example, IDL_FOR_EACH (row, carrier_pool, idl).  Whoever follows changes
+ * must also forget every row when database_was_reloaded(). */
 #define IDL_FOR_EACH(ROW, TYPE, IDL)                          \
     for (const struct TYPE *(ROW) = TYPE##_first(IDL); (ROW); \
          (ROW) = TYPE##_next(ROW))

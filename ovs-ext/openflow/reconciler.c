@@ -40,6 +40,10 @@ static struct vlog_rate_limit rl = VLOG_RATE_LIMIT_INIT(5, 10);
 #define MAX_REFUSALS 2
 #define RETRY_MSEC 500
 
+/* The userspace datapath forwards nothing while the switch dumps flows, so
+ * they are read in this many parts, by the low bits of their cookies. */
+#define N_PARTS 16
+
 /* A change's xid is this plus its place in the batch. */
 #define FIRST_XID 0x80000000u
 
@@ -84,6 +88,7 @@ struct reconciler {
     size_t n_refused;        /* Sets that are being passed over. */
 
     int n_reads_left;
+    int n_parts_asked;
     bool found_flows;
     bool repairing; /* The next batch is the first since reading back. */
 
@@ -334,6 +339,27 @@ on_groups(void *r_, struct ofpbuf *reply)
     }
 }
 
+static reply_func on_flows;
+
+static bool
+request_next_part(struct reconciler *r)
+{
+    struct ofputil_flow_stats_request flows = {
+        .cookie = htonll(COOKIE_BASE(r->service) | r->n_parts_asked),
+        .cookie_mask = htonll(COOKIE_SERVICE_MASK | (N_PARTS - 1)
+                              | (r->retiring ? 0 : COOKIE_LEARNED)),
+        .out_port = OFPP_ANY,
+        .out_group = OFPG_ANY,
+        .table_id = OFPTT_ALL,
+    };
+
+    return (r->n_parts_asked++ < N_PARTS
+            && connection_request(
+                r->conn,
+                ofputil_encode_flow_stats_request(&flows, OFPUTIL_P_OF15_OXM),
+                on_flows, r));
+}
+
 static void
 on_flows(void *r_, struct ofpbuf *reply)
 {
@@ -342,7 +368,9 @@ on_flows(void *r_, struct ofpbuf *reply)
     struct ofpbuf actions;
 
     if (!reply) {
-        finish_read(r);
+        if (!request_next_part(r)) {
+            finish_read(r);
+        }
         return;
     }
     ofpbuf_init(&actions, 0);
@@ -356,20 +384,12 @@ on_flows(void *r_, struct ofpbuf *reply)
 static void
 begin_read(struct reconciler *r)
 {
-    struct ofputil_flow_stats_request flows = {
-        .cookie = htonll(COOKIE_BASE(r->service)),
-        .cookie_mask =
-            htonll(COOKIE_SERVICE_MASK | (r->retiring ? 0 : COOKIE_LEARNED)),
-        .out_port = OFPP_ANY,
-        .out_group = OFPG_ANY,
-        .table_id = OFPTT_ALL,
-    };
-
     COUNTER_INC(rule_readbacks);
     rule_table_lost_all(&r->table);
     r->state = S_READING;
     r->must_resync = r->found_flows = false;
     r->n_reads_left = 3;
+    r->n_parts_asked = 0;
     connection_request(r->conn,
                        ofputil_encode_meter_request(
                            OFP15_VERSION, OFPUTIL_METER_CONFIG, OFPM13_ALL),
@@ -377,9 +397,7 @@ begin_read(struct reconciler *r)
     connection_request(
         r->conn, ofputil_encode_group_desc_request(OFP15_VERSION, OFPG_ALL),
         on_groups, r);
-    connection_request(
-        r->conn, ofputil_encode_flow_stats_request(&flows, OFPUTIL_P_OF15_OXM),
-        on_flows, r);
+    request_next_part(r);
 }
 
 /* Sending a batch. */

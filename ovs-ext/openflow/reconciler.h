@@ -40,7 +40,8 @@ void rule_set_restate(struct rule_set *, struct reconciler *);
 
 /* The text is as for ovs-ofctl, "MATCH actions=ACTIONS", and may give the low
  * 39 bits of the cookie.  Format numbers and addresses into it, never text
- * from users or the network. */
+ * from users or the network.  A service with very many flows should vary the
+ * lowest bits, by which they are read back a part at a time. */
 void rule_set_add_flow(struct rule_set *, uint8_t table, uint16_t priority,
                        const char *format, ...) OVS_PRINTF_FORMAT(4, 5);
 

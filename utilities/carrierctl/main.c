@@ -357,6 +357,7 @@ main(int argc, char *argv[])
     fatal_ignore_sigpipe();
     vlog_set_levels(NULL, VLF_CONSOLE, VLL_WARN);
     vlog_set_levels_from_string_assert("reconnect:warn");
+    vlog_set_levels_from_string_assert("timeval:console:off");
     vlog_set_levels(&this_module, VLF_CONSOLE, VLL_OFF);
     register_commands();
 
