@@ -88,22 +88,5 @@ user_name_expand(const char *format, const struct identity *client,
 char *
 coa_listen_parse(const char *text, struct sockaddr_storage *ss)
 {
-    char *copy = xstrdup(text);
-    bool bracketed = *copy == '[' && strchr(copy, ']');
-    char *rest = copy + bracketed;
-    const char *host = strsep(&rest, bracketed ? "]" : ":");
-    int64_t port = COA_PORT;
-    struct prefix address;
-
-    char *error = prefix_parse(host, bracketed ? AF_INET6 : AF_INET,
-                               PREFIX_ADDRESS, &address);
-    if (!error && rest && (*rest || !bracketed)) {
-        error = integer_parse(rest + (bracketed && *rest == ':'), 1,
-                              UINT16_MAX, &port);
-    }
-    if (!error) {
-        prefix_to_sockaddr(&address, port, ss);
-    }
-    free(copy);
-    return error;
+    return endpoint_parse(text, COA_PORT, ss);
 }

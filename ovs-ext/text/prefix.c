@@ -133,6 +133,30 @@ prefix_to_sockaddr(const struct prefix *p, uint16_t port,
     }
 }
 
+char *
+endpoint_parse(const char *text, uint16_t default_port,
+               struct sockaddr_storage *ss)
+{
+    char *copy = xstrdup(text);
+    bool bracketed = *copy == '[' && strchr(copy, ']');
+    char *rest = copy + bracketed;
+    const char *host = strsep(&rest, bracketed ? "]" : ":");
+    int64_t port = default_port;
+    struct prefix address;
+
+    char *error = prefix_parse(host, bracketed ? AF_INET6 : AF_INET,
+                               PREFIX_ADDRESS, &address);
+    if (!error && rest && (*rest || !bracketed)) {
+        error = integer_parse(rest + (bracketed && *rest == ':'), 1,
+                              UINT16_MAX, &port);
+    }
+    if (!error) {
+        prefix_to_sockaddr(&address, port, ss);
+    }
+    free(copy);
+    return error;
+}
+
 struct prefix
 prefix_from_sockaddr(const struct sockaddr_storage *ss)
 {

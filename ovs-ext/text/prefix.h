@@ -39,6 +39,10 @@ void prefix_to_sockaddr(const struct prefix *, uint16_t port,
                         struct sockaddr_storage *);
 struct prefix prefix_from_sockaddr(const struct sockaddr_storage *);
 
+/* Parses "ADDRESS[:PORT]", with brackets around an IPv6 address. */
+char *endpoint_parse(const char *, uint16_t default_port,
+                     struct sockaddr_storage *) OVS_WARN_UNUSED_RESULT;
+
 /* The text, without the length if that is full, for printf() arguments:
  * printf("%s", prefix_text(&p).s).  Empty if the prefix is unset. */
 struct prefix_text {

@@ -7,6 +7,7 @@
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
+#include <time.h>
 
 #include "openvswitch/dynamic-string.h"
 #include "packets.h"
@@ -179,6 +180,102 @@ duration_format(int64_t msec, struct ds *s)
             msec %= u->scale;
         }
     }
+}
+
+/* Consumes 'before', unless that is 0, and a number of exactly 'n' digits. */
+static bool
+pull_digits(const char **s, char before, int n, int max, int *value)
+{
+    const char *p = *s;
+    int number = 0;
+
+    if (before && *p++ != before) {
+        return false;
+    }
+    while (n--) {
+        if (!isdigit((unsigned char) *p)) {
+            return false;
+        }
+        number = number * 10 + (*p++ - '0');
+    }
+    if (number > max) {
+        return false;
+    }
+    *s = p;
+    *value = number;
+    return true;
+}
+
+static bool
+pull_date(const char **s, struct tm *tm)
+{
+    if (!pull_digits(s, 0, 4, 9999, &tm->tm_year)
+        || !pull_digits(s, '-', 2, 12, &tm->tm_mon)
+        || !pull_digits(s, '-', 2, 31, &tm->tm_mday)) {
+        return false;
+    }
+    tm->tm_year -= 1900;
+    tm->tm_mon--;
+
+    struct tm normal = *tm;
+    return timegm(&normal) >= 0 && normal.tm_mon == tm->tm_mon;
+}
+
+static bool
+pull_time_of_day(const char **s, struct tm *tm, int *msec)
+{
+    if (!pull_digits(s, **s, 2, 23, &tm->tm_hour)
+        || !pull_digits(s, ':', 2, 59, &tm->tm_min)) {
+        return false;
+    }
+    if (pull_digits(s, ':', 2, 60, &tm->tm_sec) && **s == '.'
+        && isdigit((unsigned char) (*s)[1])) {
+        for (int scale = 100; isdigit((unsigned char) *++*s); scale /= 10) {
+            *msec += (**s - '0') * scale;
+        }
+    }
+    return true;
+}
+
+/* Returns false if 'zone' is not one. */
+static bool
+to_seconds(struct tm tm, const char *zone, long long int *seconds)
+{
+    char sign = *zone;
+    int hours = 0, minutes = 0;
+
+    if (sign == 'Z' || sign == 'z') {
+        zone++;
+    } else if ((sign == '+' || sign == '-')
+               && pull_digits(&zone, sign, 2, 23, &hours)) {
+        pull_digits(&zone, *zone == ':' ? ':' : 0, 2, 59, &minutes);
+    }
+    *seconds = (sign ? timegm(&tm) : mktime(&tm))
+               + (sign == '-' ? 60 : -60) * (hours * 60 + minutes);
+    return !*zone;
+}
+
+char *
+timestamp_parse(const char *s, long long int *wall_msec, long long int *last)
+{
+    struct tm tm = {.tm_isdst = -1};
+    const char *p = s;
+    long long int first, end;
+    int msec = 0;
+
+    bool ok = pull_date(&p, &tm);
+    bool has_time = *p == 'T' || *p == 't' || *p == ' ';
+    if (!ok || (has_time ? !pull_time_of_day(&p, &tm, &msec) : *p == '-')
+        || !to_seconds(tm, p, &first)) {
+        return refuse(s, "a time, such as 2026-01-05T09:00Z");
+    }
+    *wall_msec = first * 1000 + msec;
+    if (last) {
+        tm.tm_mday++;
+        to_seconds(tm, p, &end);
+        *last = (has_time ? first + 1 : end) * 1000 - 1;
+    }
+    return NULL;
 }
 
 void

@@ -29,6 +29,12 @@ void rate_format(int64_t bps, struct ds *);
 char *duration_parse(const char *, int64_t *msec) OVS_WARN_UNUSED_RESULT;
 void duration_format(int64_t msec, struct ds *);
 
+/* ISO 8601: "2026-01-05", then optionally "T09:00", ":30" and ".250", then "Z"
+ * or an offset such as "+01:00", without which it is local time.  If 'last' is
+ * nonnull, it gets the last millisecond of a bare date, or of the second. */
+char *timestamp_parse(const char *, long long int *wall_msec,
+                      long long int *last) OVS_WARN_UNUSED_RESULT;
+
 /* ISO 8601 in UTC, to the second. */
 void timestamp_format(long long int wall_msec, struct ds *);
 
