@@ -27,6 +27,7 @@ struct side {
     struct host *host;
     struct place *place; /* Where its packets are counted, or NULL. */
     long long int placed_at;
+    long long int reported_at;
     struct volume total;
     struct volume reported;  /* The part of 'total' that has been. */
     struct volume in_switch; /* The last reading of its flow. */
@@ -46,7 +47,6 @@ struct biflow {
     long long int started;
     long long int last_seen;
     long long int queued_at;
-    long long int reported_at;
     uint32_t response_time; /* 0 if it is not known. */
     uint32_t first_seq;
     uint32_t bridge_id;

@@ -24,10 +24,7 @@ COUNTER_DEFINE(netmon_ipfix_lost,
 
 #define IPFIX_VERSION 10
 #define SET_TEMPLATES 2
-#define SET_OPTIONS_TEMPLATES 3
-#define TEMPLATE_IPV4 256
-#define TEMPLATE_IPV6 257
-#define TEMPLATE_SAMPLING 258
+#define TEMPLATE_IPV4 256 /* The next is IPv6's. */
 
 /* With headers and templates, a message fits IPv6's least MTU. */
 #define MAX_RECORDS_SIZE 900
@@ -49,7 +46,7 @@ static const struct element address_elements[2][2] = {
     {{27, 16}, {28, 16}}, /* sourceIPv6Address, destinationIPv6Address */
 };
 
-/* In the order of the values in add_record(). */
+/* In the order of the values in ipfix_export(). */
 static const struct element flow_elements[] = {
     {7, 2},   /* sourceTransportPort */
     {11, 2},  /* destinationTransportPort */
@@ -62,16 +59,9 @@ static const struct element flow_elements[] = {
     {136, 1}, /* flowEndReason */
     {10, 4},  /* ingressInterface */
     {58, 2},  /* vlanId */
-};
-
-/* RFC 5476's way of saying that every packet counts. */
-static const struct element sampling_elements[] = {
-    {302, 8}, /* selectorId, the scope */
-    {304, 2}, /* selectorAlgorithm */
     {305, 4}, /* samplingPacketInterval */
     {306, 4}, /* samplingPacketSpace */
 };
-static const uint64_t sampling_values[] = {1, 1, 1, 0};
 
 struct collector {
     struct sockaddr_storage address;
@@ -135,7 +125,6 @@ end_part(struct ofpbuf *b, size_t start)
     patch_u16(b, start + 2, b->size - start);
 }
 
-/* These count as one data record. */
 static void
 put_templates(struct ofpbuf *b)
 {
@@ -146,18 +135,6 @@ put_templates(struct ofpbuf *b)
         put_elements(b, address_elements[i], 2);
         put_elements(b, flow_elements, ARRAY_SIZE(flow_elements));
     }
-    end_part(b, set);
-
-    set = begin_part(b, SET_OPTIONS_TEMPLATES);
-    put_u16(b, TEMPLATE_SAMPLING);
-    put_u16(b, ARRAY_SIZE(sampling_elements));
-    put_u16(b, 1);
-    put_elements(b, sampling_elements, ARRAY_SIZE(sampling_elements));
-    end_part(b, set);
-
-    set = begin_part(b, TEMPLATE_SAMPLING);
-    put_values(b, sampling_elements, sampling_values,
-               ARRAY_SIZE(sampling_values));
     end_part(b, set);
 }
 
@@ -212,7 +189,6 @@ send_batch(const struct ipfix *ipfix, struct collector *c,
     put_u32(msg, ipfix->domain);
     if (time_msec() >= c->templates_due) {
         c->templates_due = time_msec() + TEMPLATE_INTERVAL_MSEC;
-        c->sequence++;
         put_templates(msg);
     }
 
@@ -294,16 +270,14 @@ ipfix_run(struct ipfix *ipfix)
 
 /* Records. */
 
-static void
-add_record(struct ipfix *ipfix, const struct biflow *b, int sender,
-           enum report_reason reason)
+void
+ipfix_export(struct ipfix *ipfix, const struct biflow *b, int sender,
+           struct volume volume, enum report_reason reason)
 {
     const struct side *from = &b->sides[sender], *to = &b->sides[!sender];
-    uint64_t packets = from->total.packets - from->reported.packets;
-    uint64_t bytes = from->total.bytes - from->reported.bytes;
     int family = from->host->address.family == AF_INET6;
 
-    if (!packets) {
+    if (shash_is_empty(&ipfix->collectors)) {
         return;
     }
     if (!ipfix->filling[family]) {
@@ -320,13 +294,15 @@ add_record(struct ipfix *ipfix, const struct biflow *b, int sender,
         to->port,
         b->proto,
         from->tcp_flags,
-        packets,
-        bytes - MIN(bytes, packets * from->link_size),
-        time_to_wall(MIN(b->reported_at, b->last_seen) / 1000),
+        volume.packets,
+        volume.bytes - MIN(volume.bytes, volume.packets * from->link_size),
+        time_to_wall(MIN(from->reported_at, b->last_seen) / 1000),
         time_to_wall(b->last_seen / 1000),
         reason,
         from->place->port_id,
         from->vlan,
+        1, /* Every packet is counted, */
+        0, /* and none is skipped. */
     };
     ofpbuf_put(&batch->records, &from->host->address.addr.s6_addr[16 - size],
                size);
@@ -336,16 +312,6 @@ add_record(struct ipfix *ipfix, const struct biflow *b, int sender,
     batch->n_records++;
     if (batch->records.size >= MAX_RECORDS_SIZE) {
         close_batch(ipfix, family);
-    }
-}
-
-void
-ipfix_export(struct ipfix *ipfix, const struct biflow *b,
-             enum report_reason reason)
-{
-    if (!shash_is_empty(&ipfix->collectors)) {
-        add_record(ipfix, b, OPENER, reason);
-        add_record(ipfix, b, RESPONDER, reason);
     }
 }
 

@@ -16,8 +16,9 @@ void ipfix_configure(struct ipfix *, const char *node,
                      char *const collectors[], size_t n,
                      struct sset *problems);
 
-/* Exports what the connection has sent since it was last reported. */
-void ipfix_export(struct ipfix *, const struct biflow *, enum report_reason);
+/* Takes what the tracker reports. */
+void ipfix_export(struct ipfix *, const struct biflow *, int sender,
+                  struct volume, enum report_reason);
 
 /* Sends the records that have waited long enough for company. */
 void ipfix_run(struct ipfix *);

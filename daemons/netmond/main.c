@@ -166,11 +166,11 @@ netmond_run(void *d_)
     struct daemon *d = d_;
     const struct agent *agent = d->parts.agent;
 
-    if (d->sites_changed || carrier_netmon_track_get_first(agent->db)) {
+    if (d->sites_changed || IDL_CHANGED(carrier_netmon, agent->db)) {
         d->sites_changed = false;
         read_settings(d);
     }
-    if (carrier_link_track_get_first(agent->db)) {
+    if (IDL_CHANGED(carrier_link, agent->db)) {
         BRIDGE_FOR_EACH (bridge, agent->bridges) {
             site_read_links(bridge->aux);
         }

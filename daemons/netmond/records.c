@@ -23,22 +23,21 @@ has_history(const struct biflow *b, int i)
 }
 
 static void
-on_report(void *netmond_, const struct biflow *b, enum report_reason reason)
+on_report(void *netmond_, const struct biflow *b, int side,
+          struct volume volume, enum report_reason reason)
 {
     const struct netmond *netmond = netmond_;
-    struct usage usage = {.bytes = 0};
 
     for (int i = 0; i < 2; i++) {
-        usage.bytes += b->sides[i].total.bytes - b->sides[i].reported.bytes;
-    }
-    for (int i = 0; i < 2 && usage.bytes; i++) {
         if (has_history(b, i)) {
-            usage.address = b->sides[i].host->address;
+            struct usage usage = {.address = b->sides[i].host->address,
+                                  .bytes = volume.bytes};
+
             history_add_usage(netmond->history, &usage);
         }
     }
     if (biflow_is_ours(b)) {
-        ipfix_export(netmond->ipfix, b, reason);
+        ipfix_export(netmond->ipfix, b, side, volume, reason);
     }
 }
 

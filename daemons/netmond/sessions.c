@@ -126,6 +126,7 @@ sessions_run(struct sessions *s)
         }
     }
 
+    s->must_log_all |= database_was_reloaded(agent->db);
     if (!s->must_log_all) {
         IDL_FOR_EACH_TRACKED (row, carrier_session, agent->db) {
             if (!carrier_session_is_deleted(row)) {

@@ -75,18 +75,35 @@ deadline(const struct tracker *t, const struct biflow *b)
                 : b->last_seen + idle_seconds[b->queue] * USEC_PER_SEC);
 }
 
-/* The end of a connection. */
+/* Reports, and the end of a connection. */
+
+static struct volume
+volume_since(struct volume now, struct volume then)
+{
+    return (struct volume){now.packets - then.packets, now.bytes - then.bytes};
+}
 
 static void
-report(struct tracker *t, struct biflow *b, enum report_reason reason,
+report(struct tracker *t, struct biflow *b, int i, enum report_reason reason,
        long long int now)
 {
-    if (t->class->report) {
-        t->class->report(t->aux, b, reason);
+    struct side *side = &b->sides[i];
+    struct volume volume = volume_since(side->total, side->reported);
+
+    if (volume.packets && t->class->report) {
+        t->class->report(t->aux, b, i, volume,
+                         biflow_is_closed(b) ? REPORT_CLOSED : reason);
     }
-    b->sides[0].reported = b->sides[0].total;
-    b->sides[1].reported = b->sides[1].total;
-    b->reported_at = now;
+    side->reported = side->total;
+    side->reported_at = now;
+}
+
+static void
+report_if_due(struct tracker *t, struct biflow *b, int i, long long int now)
+{
+    if (now - b->sides[i].reported_at >= REPORT_INTERVAL) {
+        report(t, b, i, REPORT_ACTIVE, now);
+    }
 }
 
 static void
@@ -114,7 +131,8 @@ end(struct tracker *t, struct biflow *b, enum report_reason reason,
 {
     b->has_ended = true;
     settle(t, b);
-    report(t, b, biflow_is_closed(b) ? REPORT_CLOSED : reason, now);
+    report(t, b, OPENER, reason, now);
+    report(t, b, RESPONDER, reason, now);
     hmap_remove(&t->live, &b->node);
     dequeue(t, b);
     enqueue(t, b, QUEUE_ENDED, now);
@@ -192,8 +210,6 @@ update(struct tracker *t, struct biflow *b, long long int now)
             now);
     if (deadline(t, b) <= now) {
         end(t, b, REPORT_IDLE, now);
-    } else if (now - b->reported_at >= REPORT_INTERVAL) {
-        report(t, b, REPORT_ACTIVE, now);
     }
 }
 
@@ -290,7 +306,7 @@ create(struct tracker *t, const struct vantage *at, const struct tuple *tuple,
     }
     b->proto = tuple->proto;
     b->bridge_id = at->place->bridge_id;
-    b->started = b->last_seen = b->reported_at = started;
+    b->started = b->last_seen = started;
     set_place(&b->sides[sender], at->place, at->vlan);
     hmap_insert(&t->live, &b->node, hash_tuple(t, tuple));
     enqueue(t, b, QUEUE_OPENING, at->now);
@@ -319,11 +335,17 @@ is_counted_at(struct side *side, const struct vantage *at, long long int since)
 }
 
 static void
-count(struct biflow *b, int sender, struct volume volume, long long int when)
+count(struct biflow *b, int sender, struct volume volume, long long int since,
+ long long int until)
 {
-    b->sides[sender].total.packets += volume.packets;
-    b->sides[sender].total.bytes += volume.bytes;
-    b->last_seen = MAX(b->last_seen, when);
+    struct side *side = &b->sides[sender];
+
+    if (side->total.packets == side->reported.packets) {
+        side->reported_at = MAX(side->reported_at, since);
+    }
+    side->total.packets += volume.packets;
+    side->total.bytes += volume.bytes;
+    b->last_seen = MAX(b->last_seen, until);
     hosts_add_bytes(b, sender, volume.bytes);
 }
 
@@ -400,10 +422,13 @@ tracker_see(struct tracker *t, const struct vantage *at,
     struct side *side = &b->sides[sender];
     biflow_see_packet(b, sender, obs, at->now);
     if (!is_learned || !side->has_flow) {
-        count(b, sender, (struct volume){1, obs->size}, at->now);
+        count(b, sender, (struct volume){1, obs->size}, at->now, at->now);
     }
     side->link_size = obs->link_size;
     side->has_flow |= is_learned;
+    if (!side->has_flow) {
+        report_if_due(t, b, sender, at->now);
+    }
     update(t, b, at->now);
 }
 
@@ -435,8 +460,7 @@ take_reading(struct side *side, const struct reading *r)
     side->has_flow = !r->is_final;
     side->in_switch = r->is_final ? (struct volume){0, 0} : r->volume;
     return (is_news ? (struct volume){r->volume.packets + 1, r->volume.bytes}
-                    : (struct volume){r->volume.packets - last.packets,
-                                      r->volume.bytes - last.bytes});
+                    : volume_since(r->volume, last));
 }
 
 void
@@ -465,12 +489,17 @@ tracker_read(struct tracker *t, const struct vantage *at,
     struct volume added = take_reading(side, r);
     if (added.packets) {
         biflow_see_bulk(b, sender);
-        count(b, sender, added, r->last_seen);
+        count(b, sender, added, r->started, r->last_seen);
     }
     if (is_adopted) {
         side->reported.packets += added.packets;
         side->reported.bytes += added.bytes;
         side->is_settled = true;
+    }
+    if (r->is_final) {
+        report(t, b, sender, REPORT_IDLE, at->now);
+    } else {
+        report_if_due(t, b, sender, at->now);
     }
     update(t, b, at->now);
 }

@@ -20,9 +20,10 @@ enum report_reason {
 
 /* Both are optional. */
 struct tracker_class {
-    /* Once a minute and at its end, with what each side has sent beyond its
-     * 'reported' volume. */
-    void (*report)(void *aux, const struct biflow *, enum report_reason);
+    /* The side has sent 'volume' since its 'reported_at'.  Called about once a
+     * minute, when the side falls silent, and at the connection's end. */
+    void (*report)(void *aux, const struct biflow *, int side,
+                   struct volume volume, enum report_reason);
 
     /* Once for each side that the connection counts for, when the verdict is
      * in. */

@@ -5,6 +5,7 @@
 #include <poll.h>
 #include <stdio.h>
 
+#include "openvswitch/type-props.h"
 #include "util.h"
 
 #include "daemons/netmond/history/sql.h"
