@@ -68,7 +68,29 @@ EXTRA_DIST += daemons/netmond/ovs-netmond.8.xml
 
 TESTSUITE_AT += \
 	tests/netmon/macros.at \
-	tests/netmon/connections.at
+	tests/netmon/connections.at \
+	tests/netmon/history.at \
+	tests/netmon/capture.at
 EXTRA_DIST += \
 	tests/netmon/helpers.sh \
-	tests/netmon/talk.py
+	tests/netmon/store-1.sql \
+	tests/netmon/talk.py \
+	tests/netmon/tshark.py
+
+UNIT_TESTS += tests/unit/test-netmon
+tests_unit_test_netmon_SOURCES = \
+	daemons/netmond/biflow.c \
+	daemons/netmond/devices.c \
+	daemons/netmond/history/history.c \
+	daemons/netmond/history/postgres.c \
+	daemons/netmond/history/sql.c \
+	daemons/netmond/history/sqlite.c \
+	daemons/netmond/history/store.c \
+	daemons/netmond/history/worker.c \
+	daemons/netmond/hosts.c \
+	daemons/netmond/multiset.c \
+	daemons/netmond/observation.c \
+	daemons/netmond/place.c \
+	daemons/netmond/tracker.c \
+	tests/unit/test-netmon.c
+tests_unit_test_netmon_LDADD = $(UNIT_LDADD) $(SQLITE_LIBS) $(PQ_LIBS)

@@ -52,6 +52,11 @@ pass() {
         && ovs-carrierctl sync
 }
 
+# on_n2 COMMAND...: on a second node, whose files are in n2/.
+on_n2() {
+    (cd n2 && use_this_directory && "$@")
+}
+
 # PostgreSQL refuses to run as root, and its user may not be let into this
 # directory, so the server lives in one of its own.  It takes no TCP.
 as_postgres() {
@@ -65,7 +70,7 @@ as_postgres() {
 # Sets $postgres to the URI of a new server's database.
 create_postgres() {
     pg_dir=$(mktemp -d) || return
-    trap 'remove_postgres; kill_leftovers' EXIT
+    trap 'on_n2 kill_leftovers; kill_leftovers; remove_postgres' EXIT
     [ "$(id -u)" != 0 ] || chown nobody "$pg_dir" || return
     # shellcheck disable=SC2034
     postgres="postgresql://netmon@/postgres?host=$pg_dir"
