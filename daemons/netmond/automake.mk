@@ -73,8 +73,10 @@ TESTSUITE_AT += \
 	tests/netmon/capture.at
 EXTRA_DIST += \
 	tests/netmon/helpers.sh \
+	tests/netmon/pair.lab \
 	tests/netmon/store-1.sql \
 	tests/netmon/talk.py \
+	tests/netmon/traffic.py \
 	tests/netmon/tshark.py
 
 UNIT_TESTS += tests/unit/test-netmon
@@ -94,3 +96,5 @@ tests_unit_test_netmon_SOURCES = \
 	daemons/netmond/tracker.c \
 	tests/unit/test-netmon.c
 tests_unit_test_netmon_LDADD = $(UNIT_LDADD) $(SQLITE_LIBS) $(PQ_LIBS)
+
+check_PROGRAMS += tests/bench/tcp-load
