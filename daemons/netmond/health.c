@@ -71,6 +71,12 @@ count_missed(const struct tracker *t)
     return t->n_missed + losses_get_total(TALLY_SYN);
 }
 
+static uint64_t
+count_lost_copies(const struct tracker *t)
+{
+    return t->n_uncopied + losses_get_total(TALLY_CONTROL);
+}
+
 /* A client that has just opened many connections looks like a scanner until
  * the answers come, so it takes two ticks. */
 static void
@@ -166,7 +172,7 @@ health_get_stats(const struct health *health)
         {"recorded", t->n_recorded},
         {"missed", count_missed(t)},
         {"evicted", t->n_evicted},
-        {"lost_copies", losses_get_total(TALLY_CONTROL)},
+        {"lost_copies", count_lost_copies(t)},
         {"unwatched_packets", losses_get_total(TALLY_UNWATCHED)},
         {"history_waiting", history_count_waiting(netmond->history)},
         {"history_lost", history_count_lost()},

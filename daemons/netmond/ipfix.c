@@ -272,7 +272,7 @@ ipfix_run(struct ipfix *ipfix)
 
 void
 ipfix_export(struct ipfix *ipfix, const struct biflow *b, int sender,
-           struct volume volume, enum report_reason reason)
+             struct volume volume, enum report_reason reason)
 {
     const struct side *from = &b->sides[sender], *to = &b->sides[!sender];
     int family = from->host->address.family == AF_INET6;

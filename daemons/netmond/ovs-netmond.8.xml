@@ -41,7 +41,7 @@
     <dt><code>carrier-netmon-copy-rate</code></dt>
     <dd>
       The packets per second that the port may copy to the daemon, by default
-      50000, for each of three kinds: SYNs, other TCP segments that open or
+      32000, for each of three kinds: SYNs, other TCP segments that open or
       close a connection, and the first packets of the rest.
     </dd>
   </dl>

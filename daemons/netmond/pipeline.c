@@ -17,8 +17,9 @@
 #define T_SORT 23
 #define T_COUNT 24 /* The learned flows. */
 #define T_LEARN 25
-#define T_SKIP 26
-#define T_TALLY 27
+#define T_SLICE 26
+#define T_SKIP 27
+#define T_TALLY 28
 
 /* Both ports.  OpenFlow hides a first fragment's from matches, but not from
  * actions. */
@@ -27,6 +28,7 @@
 #define R_STATE "reg9"
 #define R_TALLY "reg10"
 #define R_TALLY_INDEX 10
+#define R_SLICE "reg11"
 
 #define STATE_CLOSED 0
 #define STATE_OPEN 1
@@ -43,6 +45,7 @@
 #define COPY(REASON) PUNT_CODE(SERVICE_NETMON, REASON)
 #define IS_SYN "tcp_flags=+syn-ack-rst"
 
+#define LEARNED_BURST 100
 #define NEIGHBOR_RATE 1000
 
 static const struct family {
@@ -72,18 +75,17 @@ add_count(struct rule_set *rules, const char *protocol, const char *prefix)
                       TALLY_UNWATCHED);
 }
 
-/* A slice is chosen by the low three bits of each port. */
 static void
 add_learn(struct rule_set *rules, const struct family *f, unsigned int slice)
 {
     rule_set_add_flow(
-        rules, T_LEARN, 1,
-        "%s," R_PORTS "=%#x/0x70007 actions=learn(table=%d,cookie=%#" PRIx64
+        rules, T_SLICE, 1,
+        "%s," R_SLICE "=%u actions=learn(table=%d,cookie=%#" PRIx64
         ",idle_timeout=%d,send_flow_rem," REG_IN_PORT "," REG_SVLAN "," R_PORTS
         ",eth_type=%#x,nw_proto,%s,%s,load:%d->" R_STATE ")," CLEAR "," PUNT,
-        f->ip, (slice >> 3) << 16 | (slice & 7), T_COUNT,
-        LEARNED_COOKIE | slice, IDLE_SECONDS, f->eth_type, f->src, f->dst,
-        STATE_COUNTED, COPY(PUNT_LEARNED));
+        f->ip, slice, T_COUNT, LEARNED_COOKIE | slice, IDLE_SECONDS,
+        f->eth_type, f->src, f->dst, STATE_COUNTED,
+        COPY(PUNT_LEARNED + slice % N_LEARNED_REASONS));
 }
 
 static void
@@ -134,6 +136,11 @@ pipeline_add_base(struct rule_set *rules)
     rule_set_add_flow(rules, T_LEARN, 4,
                       R_STATE "=%d actions=", STATE_COUNTED);
     rule_set_add_flow(rules, T_LEARN, 3, R_PORTS "=0 actions=");
+    rule_set_add_flow(
+        rules, T_LEARN, 1,
+        "actions=multipath(symmetric_l3l4+udp,0,modulo_n,%d,0," R_SLICE
+        "),resubmit(,%d)",
+        N_SLICES, T_SLICE);
 
     for (int i = 0; i < N_TALLIES; i++) {
         rule_set_add_flow(rules, T_TALLY, 1,
@@ -148,7 +155,10 @@ pipeline_add_port(struct rule_set *rules, const struct port *port,
 {
     punt_allow(rules, SERVICE_NETMON, PUNT_SYN, port, rate, rate);
     punt_allow(rules, SERVICE_NETMON, PUNT_CONTROL, port, rate, rate);
-    punt_allow(rules, SERVICE_NETMON, PUNT_LEARNED, port, rate, rate);
+    for (int i = 0; i < N_LEARNED_REASONS; i++) {
+        punt_allow(rules, SERVICE_NETMON, PUNT_LEARNED + i, port,
+                   DIV_ROUND_UP(rate, N_LEARNED_REASONS), LEARNED_BURST);
+    }
     if (logs_devices) {
         punt_allow(rules, SERVICE_NETMON, PUNT_NEIGHBOR, port, NEIGHBOR_RATE,
                    4 * NEIGHBOR_RATE);

@@ -22,9 +22,14 @@ struct tuple;
 enum punt_reason {
     PUNT_SYN,      /* Apart, so that a flood of them hides no answer. */
     PUNT_CONTROL,  /* Other TCP segments with news, and ICMP errors. */
-    PUNT_LEARNED,  /* The packet that made a flow. */
     PUNT_NEIGHBOR, /* ARP and neighbour discovery. */
+
+    /* The packet that made a flow, and those that follow it until the switch
+     * has revalidated its cache.  Connections are spread over this reason and
+     * the next ones, so that one that starts fast uses up a small meter. */
+    PUNT_LEARNED = 16,
 };
+#define N_LEARNED_REASONS 16
 
 /* What the switch counts, to show what the daemon has missed. */
 enum tally {
@@ -39,7 +44,7 @@ enum tally {
 
 void pipeline_add_base(struct rule_set *);
 
-/* Lets the port send 'rate' packets a second for each reason. */
+/* Lets the port send 'rate' packets a second for each kind of reason. */
 void pipeline_add_port(struct rule_set *, const struct port *, uint32_t rate,
                        bool logs_devices);
 

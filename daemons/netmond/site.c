@@ -23,7 +23,7 @@ COUNTER_DEFINE(netmon_sightings_refused,
                "Packets from new addresses that a port's limits kept out of "
                "the device log");
 
-#define DEFAULT_COPY_RATE 50000
+#define DEFAULT_COPY_RATE 32000
 #define DEFAULT_FLOOD_RATE 1000
 #define MAX_RATE 1000000
 #define TICKS_PER_GATE 3
@@ -245,7 +245,7 @@ site_receive(struct site *site, const struct packet_in *in)
         COUNTER_INC(netmon_sightings_refused);
     }
 
-    tracker_see(&netmond->tracker, &at, &obs, in->reason == PUNT_LEARNED);
+    tracker_see(&netmond->tracker, &at, &obs, in->reason >= PUNT_LEARNED);
     if (p->place->n_attempts != n_attempts) {
         bypasses_note_attempt(site->bypasses, p, &obs.tuple);
     }

@@ -336,7 +336,7 @@ is_counted_at(struct side *side, const struct vantage *at, long long int since)
 
 static void
 count(struct biflow *b, int sender, struct volume volume, long long int since,
- long long int until)
+      long long int until)
 {
     struct side *side = &b->sides[sender];
 
@@ -486,6 +486,8 @@ tracker_read(struct tracker *t, const struct vantage *at,
 
     struct side *side = &b->sides[sender];
     bool is_adopted = r->is_inherited && !side->has_flow;
+    t->n_uncopied += !r->is_inherited && !side->has_flow;
+
     struct volume added = take_reading(side, r);
     if (added.packets) {
         biflow_see_bulk(b, sender);

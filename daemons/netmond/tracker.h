@@ -51,8 +51,9 @@ struct tracker {
     size_t lengths[N_QUEUES];
     size_t n_connections;
     uint64_t n_recorded;
-    uint64_t n_evicted; /* Ended early to make room. */
-    uint64_t n_missed;  /* Turned away, or dropped before their verdict. */
+    uint64_t n_evicted;  /* Ended early to make room. */
+    uint64_t n_uncopied; /* Flows whose first packet never came. */
+    uint64_t n_missed;   /* Turned away, or dropped before their verdict. */
 
     /* Private. */
     const struct tracker_class *class;

@@ -26,7 +26,8 @@ def run(*args):
 
 
 def on(node):
-    return 'ip', 'netns', 'exec', node
+    """Only the lab's first process sees the /run that names the nodes."""
+    return 'nsenter', f'--net=/proc/1/root/run/netns/{node}'
 
 
 @contextlib.contextmanager
@@ -85,7 +86,7 @@ def set_service(services):
 
 
 def add_load_ports():
-    for name in 'ab':
+    for name in 'one', 'two':
         run('ip', 'link', 'add', name, 'up', 'type', 'veth', 'peer', 'name',
             'load-' + name)
         run('ip', 'link', 'set', 'load-' + name, 'up')
@@ -94,7 +95,7 @@ def add_load_ports():
 
 def load_command(mode, first=0, count=UNLIMITED, seconds=UNLIMITED,
                  rate=UNLIMITED):
-    return 'tcp-load', 'load-a', 'load-b', mode, first, count, seconds, rate
+    return 'tcp-load', 'load-one', 'load-two', mode, first, count, seconds, rate
 
 
 def load(*args, **keys):

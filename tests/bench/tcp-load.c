@@ -5,8 +5,9 @@
  * In the mode "whole" a connection is a handshake, a request, an answer and a
  * close; in "open" only the handshake; in "syn" only its first packet.  Each
  * packet is sent when the one before has crossed the switch.  Starts up to
- * COUNT connections, numbered from FIRST, for up to SECONDS and at up to RATE a
- * second.  Prints how many it started and finished, and the seconds it took. */
+ * COUNT connections, numbered from FIRST, for up to SECONDS and at up to RATE
+ * a second.  Prints how many it started and finished, and the seconds it took.
+ */
 #include <config.h>
 
 #include <errno.h>

@@ -50,7 +50,8 @@ check_host(const struct tracker *t, const struct host *host)
     unsigned int flows = 0, failed = 0, n_targets = 0;
     const struct biflow *b;
 
-    BIFLOW_FOR_EACH (b, t) {
+    BIFLOW_FOR_EACH(b, t)
+    {
         for (int i = 0; i < 2 && !b->is_shadow; i++) {
             const struct side *own = &b->sides[i], *other = &b->sides[!i];
             bool is_udp = b->proto == IPPROTO_UDP;
@@ -190,8 +191,9 @@ UNIT_TEST(multiset_matches_an_array)
 
         if (change < 0 || !is_draining) {
             counts[key] += change;
-            assert_int_equal(multiset_change(&set, key % 7, key / 7, 0, change),
-                             counts[key] == (change > 0) ? change : 0);
+            assert_int_equal(
+                multiset_change(&set, key % 7, key / 7, 0, change),
+                counts[key] == (change > 0) ? change : 0);
         }
     }
     multiset_destroy(&set);
@@ -216,7 +218,8 @@ UNIT_TEST(damaged_packets_are_read_within_bounds)
             frame.payload = cursor_from(b->data, b->size);
             assert_null(ip_decode(&frame, &ip));
 
-            struct ofpbuf *error = icmp_encode_error(ICMP_ERROR_PORT, dst, &ip);
+            struct ofpbuf *error =
+                icmp_encode_error(ICMP_ERROR_PORT, dst, &ip);
             ofpbuf_delete(b);
             b = error;
         }
@@ -317,8 +320,8 @@ UNIT_TEST(history_is_rolled_up_and_bounded)
             store_get_history(sql, &busiest, period_find(names[i]), now);
 
         assert_int_equal(json_array_size(rows), n_rows[i]);
-        assert_int_equal(json_integer_value(
-                             json_object_get(json_array_get(rows, 1), "flows")),
+        assert_int_equal(json_integer_value(json_object_get(
+                             json_array_get(rows, 1), "flows")),
                          flows[i]);
         json_decref(rows);
     }
@@ -396,9 +399,18 @@ UNIT_TEST(times_are_parsed)
         {"2026-01-05", -10 * HOUR, 14 * HOUR - 1},
     };
     static const char *const bad[] = {
-        "",           "yesterday",       "2026-1-5",          "2026-00-05",
-        "2026-02-29", "2026-01-05T9:00", "2026-01-05T24:00Z", "05/01/2026",
-        "2026-01-05T", "2026-01-05T09:00Zx", "2026-01-05T09:00+", "2026-01-05-01",
+        "",
+        "yesterday",
+        "2026-1-5",
+        "2026-00-05",
+        "2026-02-29",
+        "2026-01-05T9:00",
+        "2026-01-05T24:00Z",
+        "05/01/2026",
+        "2026-01-05T",
+        "2026-01-05T09:00Zx",
+        "2026-01-05T09:00+",
+        "2026-01-05-01",
     };
     long long int first, last;
 
