@@ -293,19 +293,29 @@ header_delimiter(const char *text, bool (*is_header)(const struct svec *))
 }
 
 char *
+text_file_read(const char *file, const char *encoding, struct ds *text)
+{
+    struct ds bytes = DS_EMPTY_INITIALIZER;
+    char *error = read_file(file, &bytes);
+
+    error = error ? error : decode(file, &bytes, encoding, text);
+    ds_destroy(&bytes);
+    if (starts_with(text, UTF8_BOM, 3)) {
+        text->length -= 3;
+        memmove(text->string, text->string + 3, text->length);
+    }
+    return error;
+}
+
+char *
 spreadsheet_read(const char *file, const char *encoding,
                  bool (*is_header)(const struct svec *), struct sheet *sheet)
 {
-    struct ds bytes = DS_EMPTY_INITIALIZER;
     struct ds text = DS_EMPTY_INITIALIZER;
+    char *error = text_file_read(file, encoding, &text);
 
     *sheet = (struct sheet){.rows = NULL};
-    char *error = read_file(file, &bytes);
-    error = error ? error : decode(file, &bytes, encoding, &text);
-    ds_destroy(&bytes);
-
     const char *p = ds_cstr(&text);
-    p += strncmp(p, UTF8_BOM, 3) ? 0 : 3;
     for (size_t line = 1; !error && *p; p += line_length(p), line++) {
         char delimiter = header_delimiter(p, is_header);
 

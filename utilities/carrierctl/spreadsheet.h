@@ -33,6 +33,11 @@ char *spreadsheet_read(const char *file, const char *encoding,
                        struct sheet *) OVS_WARN_UNUSED_RESULT;
 void spreadsheet_destroy(struct sheet *);
 
+/* Reads any kind of text in the same way, as UTF-8 without a byte-order mark.
+ */
+char *text_file_read(const char *file, const char *encoding, struct ds *)
+    OVS_WARN_UNUSED_RESULT;
+
 /* Whether two headings are the same apart from case and punctuation. */
 bool spreadsheet_same_heading(const char *, const char *);
 
