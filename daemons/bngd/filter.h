@@ -20,9 +20,9 @@ struct filter {
 };
 
 /* These return NULL, or a message that the caller must free.  A word is
- * "KEY=VALUE", or a value alone, which may be any identifier but a port or a
+ * "NAME=VALUE", or a value alone, which may be any identifier but a port or a
  * VLAN. */
-char *filter_add(struct filter *, const char *key, const char *value);
+char *filter_add(struct filter *, const char *name, const char *value);
 char *filter_add_word(struct filter *, const char *word);
 void filter_destroy(struct filter *);
 

@@ -10,7 +10,7 @@ struct line_rules *line_rules_create(struct bngd *);
 void line_rules_destroy(struct line_rules *);
 
 /* For a subscriber that came, changed or went. */
-void line_rules_update(struct line_rules *, const char *subscriber);
+void line_rules_update(struct line_rules *, const char *name);
 
 /* For before a bridge goes, and after bridges or ports have changed. */
 void line_rules_clear(struct line_rules *);

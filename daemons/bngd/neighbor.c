@@ -539,7 +539,7 @@ neighbors_destroy(struct neighbors *ns)
     struct neighbor *n;
 
     neighbors_clear_rules(ns);
-    LIST_FOR_EACH_POP (n, node, &ns->all) {
+    LIST_FOR_EACH_SAFE (n, node, &ns->all) {
         free(n);
     }
     alarm_cancel(&ns->alarm);

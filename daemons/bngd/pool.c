@@ -442,7 +442,7 @@ pools_destroy(struct pools *pools)
     SHASH_FOR_EACH_SAFE (node, &pools->pools) {
         remove_pool(pools, node);
     }
-    HMAP_FOR_EACH_POP (hold, node, &pools->holds) {
+    HMAP_FOR_EACH_SAFE (hold, node, &pools->holds) {
         free(hold);
     }
     clear_plans(pools);

@@ -66,11 +66,9 @@ oldest_request(const struct connection *conn)
 }
 
 static void
-finish_oldest_request(struct connection *conn)
+finish_request(struct request *request)
 {
-    struct request *request = oldest_request(conn);
-
-    ovs_list_pop_front(&conn->requests);
+    ovs_list_remove(&request->node);
     request->func(request->aux, NULL);
     free(request);
 }
@@ -78,10 +76,13 @@ finish_oldest_request(struct connection *conn)
 static void
 fail_requests(struct connection *conn)
 {
+    struct request *request;
+
     conn->up = false;
-    while (!ovs_list_is_empty(&conn->requests)) {
-        finish_oldest_request(conn);
+    LIST_FOR_EACH_SAFE (request, node, &conn->requests) {
+        finish_request(request);
     }
+    ovs_list_init(&conn->requests);
 }
 
 void
@@ -146,7 +147,7 @@ receive(struct connection *conn, struct ofpbuf *msg)
             request->func(request->aux, msg);
         }
         if (!more) {
-            finish_oldest_request(conn);
+            finish_request(request);
         }
     } else if (conn->up) {
         conn->class->receive(conn->aux, type, oh);

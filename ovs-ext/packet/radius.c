@@ -212,7 +212,7 @@ put_password(struct ofpbuf *b, const char *password,
              const uint8_t *authenticator, const char *secret)
 {
     uint8_t hidden[RADIUS_MAX_PASSWORD] = {0};
-    size_t size = MIN(strlen(password), sizeof hidden);
+    size_t size = strnlen(password, sizeof hidden);
 
     memcpy(hidden, password, size);
     size = ROUND_UP(size, DIGEST_SIZE);

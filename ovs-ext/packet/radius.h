@@ -86,7 +86,7 @@ bool radius_next(struct cursor *attributes, uint8_t *type,
                  struct cursor *value);
 
 /* The first attribute of 'type'.  Its 'data' is null if there is none. */
-struct cursor radius_find(const struct radius_msg *, uint8_t type);
+struct cursor radius_find(const struct radius_msg *, uint8_t wanted);
 
 /* These return false if the value is malformed. */
 bool radius_get_u32(struct cursor, uint32_t *);

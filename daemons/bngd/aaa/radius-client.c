@@ -306,6 +306,7 @@ drain_queue(struct radius_client *client, struct ovs_list *queue)
         struct endpoint *e = choose_endpoint(client, request);
         bool broken = false;
 
+        ovs_assert(queue->next != &request->node); /* For the analyzer. */
         if (!e) {
             COUNTER_INC(radius_unanswered);
             finish(request, NULL);

@@ -28,11 +28,11 @@ struct return_path {
 };
 
 /* These turn the reply in 'message' into a frame. */
-void dhcp4_push_headers(struct ofpbuf *message, const struct dhcp4_header *,
+void dhcp4_push_headers(struct ofpbuf *, const struct dhcp4_header *,
                         enum dhcp4_type, const struct bridge *,
                         const struct prefix *gateway,
                         const struct return_path *);
-void dhcp6_push_headers(struct ofpbuf *message, const struct bridge *,
+void dhcp6_push_headers(struct ofpbuf *, const struct bridge *,
                         const struct return_path *);
 
 #endif /* daemons/bngd/dhcp/dhcp.h */
