@@ -17,8 +17,8 @@
   </p>
   <p>
     It raises <code>other_config:vlan-limit</code> to 2 if a bridge has the
-    <code>bng</code> service, a <code>dot1q-tunnel</code> port or
-    <code>carrier-qinq=true</code>, and never lowers it.
+    <code>bng</code> or <code>netmon</code> service, a <code>dot1q-tunnel</code>
+    port or <code>carrier-qinq=true</code>, and never lowers it.
   </p>
 
   <h1>Link Discovery</h1>

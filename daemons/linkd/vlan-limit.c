@@ -21,7 +21,8 @@ bool
 vlan_limit_is_needed(const struct bridge *bridge, struct sset *problems)
 {
     const char *key = smap_get(&bridge->cfg->external_ids, "carrier-qinq");
-    bool needed = bridge->services & SERVICE_BIT(SERVICE_BNG);
+    bool needed = bridge->services
+                  & (SERVICE_BIT(SERVICE_BNG) | SERVICE_BIT(SERVICE_NETMON));
     bool asked = false;
 
     char *error = key ? boolean_parse(key, &asked) : NULL;
