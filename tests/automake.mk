@@ -15,7 +15,7 @@ if HAVE_CMOCKA
 check_PROGRAMS += $(UNIT_TESTS)
 endif
 
-EXTRA_DIST += $(TESTSUITE_AT) tests/bench tests/labs tests/macros.at tests/run \
+EXTRA_DIST += $(TESTSUITE_AT) tests/bench tests/macros.at tests/run \
 	tests/helpers.sh tests/unit/unit.h tests/wire
 CLEANFILES += tests/testsuite tests/testsuite.at
 DISTCLEANFILES += tests/atconfig

@@ -66,9 +66,12 @@ oldest_request(const struct connection *conn)
 }
 
 static void
-finish_request(struct request *request)
+finish_oldest_request(struct connection *conn)
 {
-    ovs_list_remove(&request->node);
+    struct request *request = oldest_request(conn);
+
+    ovs_list_pop_front(&conn->requests);
+    ovs_assert(conn->requests.next != &request->node); /* For the analyzer. */
     request->func(request->aux, NULL);
     free(request);
 }
@@ -76,13 +79,10 @@ finish_request(struct request *request)
 static void
 fail_requests(struct connection *conn)
 {
-    struct request *request;
-
     conn->up = false;
-    LIST_FOR_EACH_SAFE (request, node, &conn->requests) {
-        finish_request(request);
+    while (!ovs_list_is_empty(&conn->requests)) {
+        finish_oldest_request(conn);
     }
-    ovs_list_init(&conn->requests);
 }
 
 void
@@ -147,7 +147,7 @@ receive(struct connection *conn, struct ofpbuf *msg)
             request->func(request->aux, msg);
         }
         if (!more) {
-            finish_request(request);
+            finish_oldest_request(conn);
         }
     } else if (conn->up) {
         conn->class->receive(conn->aux, type, oh);
