@@ -97,7 +97,7 @@
         200,000 meters can serve.
       </column>
       <column name="max_line_sessions">
-        Sessions on one line, which is a pair of VLAN tags or a circuit ID.
+        RADIUS sessions on one line, which is a pair of VLAN tags or a circuit ID.
         The default is 8.
       </column>
     </group>

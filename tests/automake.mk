@@ -15,7 +15,9 @@ if HAVE_CMOCKA
 check_PROGRAMS += $(UNIT_TESTS)
 endif
 
-EXTRA_DIST += $(TESTSUITE_AT) tests/bench tests/macros.at tests/run \
+# Naming the folder would take the build's folder of that name too.
+EXTRA_DIST += $(filter-out %.o,$(wildcard $(srcdir)/tests/bench/*.*))
+EXTRA_DIST += $(TESTSUITE_AT) tests/macros.at tests/run \
 	tests/helpers.sh tests/unit/unit.h tests/wire
 CLEANFILES += tests/testsuite tests/testsuite.at
 DISTCLEANFILES += tests/atconfig

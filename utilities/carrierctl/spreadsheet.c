@@ -114,15 +114,23 @@ last_line(const char *s)
     return n;
 }
 
+/* Whether any character beyond ASCII looks like UTF-8. */
 static bool
-is_ascii(const struct ds *text)
+has_utf8(const struct ds *bytes)
 {
-    for (size_t i = 0; i < text->length; i++) {
-        if (text->string[i] & 0x80) {
-            return false;
+    for (size_t i = 0; i + 1 < bytes->length; i++) {
+        uint8_t lead = bytes->string[i];
+        size_t n = lead >= 0xf0 ? 4 : lead >= 0xe0 ? 3 : 2;
+        size_t length = 1;
+
+        while (length < n && (bytes->string[i + length] & 0xc0) == 0x80) {
+            length++;
+        }
+        if (lead >= 0xc2 && lead <= 0xf4 && length == n) {
+            return true;
         }
     }
-    return true;
+    return false;
 }
 
 static char *
@@ -137,9 +145,12 @@ decode(const char *file, const struct ds *bytes, const char *encoding,
     encoding = encoding ? encoding : marked_encoding(bytes);
     int error = convert(bytes, encoding ? encoding : "UTF-8", text);
 
-    /* A file that has been UTF-8 so far is damaged, not in another encoding.
-     */
-    if (error && !encoding && is_ascii(text)) {
+    /* A file that is UTF-8 in part is damaged, not in another encoding. */
+    if (error && !encoding && !has_utf8(bytes)) {
+        ovs_error(0,
+                  "%s:%zu: not UTF-8, so read as Windows-1252 (name another "
+                  "encoding with --encoding)",
+                  file, last_line(ds_cstr(text)));
         encoding = "WINDOWS-1252";
         error = convert(bytes, encoding, text);
     }

@@ -176,7 +176,7 @@ import_row(struct import *import, const struct sheet_row *row,
     const char *name = get_cell(row, import->name_column);
     char *error = check_shape(import, row);
 
-    if (!error && simap_contains(&import->lines, name)) {
+    if (!error && *name && simap_contains(&import->lines, name)) {
         error =
             xasprintf("is on line %u too", simap_get(&import->lines, name));
     }
