@@ -114,15 +114,23 @@ last_line(const char *s)
     return n;
 }
 
+/* Whether any character beyond ASCII looks like UTF-8. */
 static bool
-is_ascii(const struct ds *text)
+has_utf8(const struct ds *bytes)
 {
-    for (size_t i = 0; i < text->length; i++) {
-        if (text->string[i] & 0x80) {
-            return false;
+    for (size_t i = 0; i + 1 < bytes->length; i++) {
+        uint8_t lead = bytes->string[i];
+        size_t n = lead >= 0xf0 ? 4 : lead >= 0xe0 ? 3 : 2;
+        size_t length = 1;
+
+        while (length < n && (bytes->string[i + length] & 0xc0) == 0x80) {
+            length++;
+        }
+        if (lead >= 0xc2 && lead <= 0xf4 && length == n) {
+            return true;
         }
     }
-    return true;
+    return false;
 }
 
 static char *
@@ -137,9 +145,12 @@ decode(const char *file, const struct ds *bytes, const char *encoding,
     encoding = encoding ? encoding : marked_encoding(bytes);
     int error = convert(bytes, encoding ? encoding : "UTF-8", text);
 
-    /* A file that has been UTF-8 so far is damaged, not in another encoding.
-     */
-    if (error && !encoding && is_ascii(text)) {
+    /* A file that is UTF-8 in part is damaged, not in another encoding. */
+    if (error && !encoding && !has_utf8(bytes)) {
+        ovs_error(0,
+                  "%s:%zu: not UTF-8, so read as Windows-1252 (name another "
+                  "encoding with --encoding)",
+                  file, last_line(ds_cstr(text)));
         encoding = "WINDOWS-1252";
         error = convert(bytes, encoding, text);
     }
@@ -293,19 +304,29 @@ header_delimiter(const char *text, bool (*is_header)(const struct svec *))
 }
 
 char *
+text_file_read(const char *file, const char *encoding, struct ds *text)
+{
+    struct ds bytes = DS_EMPTY_INITIALIZER;
+    char *error = read_file(file, &bytes);
+
+    error = error ? error : decode(file, &bytes, encoding, text);
+    ds_destroy(&bytes);
+    if (starts_with(text, UTF8_BOM, 3)) {
+        text->length -= 3;
+        memmove(text->string, text->string + 3, text->length);
+    }
+    return error;
+}
+
+char *
 spreadsheet_read(const char *file, const char *encoding,
                  bool (*is_header)(const struct svec *), struct sheet *sheet)
 {
-    struct ds bytes = DS_EMPTY_INITIALIZER;
     struct ds text = DS_EMPTY_INITIALIZER;
+    char *error = text_file_read(file, encoding, &text);
 
     *sheet = (struct sheet){.rows = NULL};
-    char *error = read_file(file, &bytes);
-    error = error ? error : decode(file, &bytes, encoding, &text);
-    ds_destroy(&bytes);
-
     const char *p = ds_cstr(&text);
-    p += strncmp(p, UTF8_BOM, 3) ? 0 : 3;
     for (size_t line = 1; !error && *p; p += line_length(p), line++) {
         char delimiter = header_delimiter(p, is_header);
 
