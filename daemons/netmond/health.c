@@ -166,6 +166,7 @@ health_get_stats(const struct health *health)
     } stats[] = {
         {"connections", t->n_connections},
         {"live", t->n_connections - t->lengths[QUEUE_ENDED]},
+        {"in_switch", t->lengths[QUEUE_IN_SWITCH]},
         {"max_connections", t->max_connections},
         {"devices", devices_count(netmond->devices)},
         {"scanners", hmapx_count(&t->hosts.scanners)},

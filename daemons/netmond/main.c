@@ -17,8 +17,14 @@
 #include "ovs-ext/daemon/database.h"
 #include "ovs-ext/daemon/problems.h"
 #include "ovs-ext/intent/monitor-config.h"
+#include "ovs-ext/openflow/connection.h"
 
 #define MAX_HISTORY_HOSTS 65536
+
+#define PACE_MSEC 100
+#define PACE_COPIES 400
+#define FULL_BATCH 50
+#define GATHER_NSEC 1000000
 
 struct daemon {
     struct netmond parts;
@@ -26,6 +32,12 @@ struct daemon {
     struct commands *commands;
     char *store; /* NULL until the settings have been read. */
     bool sites_changed;
+
+    /* For pace(). */
+    long long int period;
+    unsigned int n_copies; /* In this period. */
+    unsigned int n_fresh;  /* In this turn. */
+    bool was_loaded;
 };
 
 static const char *read_option;
@@ -84,23 +96,16 @@ netmond_remove(void *d, struct bridge *bridge, bool deleted)
 }
 
 static void
-netmond_connected(void *d, struct bridge *bridge)
+netmond_connected(void *d OVS_UNUSED, struct bridge *bridge)
 {
     site_connected(bridge->aux);
-    sweeper_request(((struct daemon *) d)->parts.sweeper);
 }
 
 static void
-netmond_packet_in(void *d OVS_UNUSED, const struct packet_in *in)
+netmond_packet_in(void *d, const struct packet_in *in)
 {
+    ((struct daemon *) d)->n_fresh++;
     site_receive(in->bridge->aux, in);
-}
-
-static void
-netmond_flow_removed(void *d OVS_UNUSED, struct bridge *bridge,
-                     const struct ofputil_flow_removed *removed)
-{
-    site_flow_removed(bridge->aux, removed);
 }
 
 static char *
@@ -179,18 +184,58 @@ netmond_run(void *d_)
     history_run(d->parts.history);
 }
 
+/* A turn of the loop costs several times what a copy does, and waking the
+ * daemon costs the switch too.  So under load, copies are left to gather. */
+static void
+pace(struct daemon *d)
+{
+    long long int period = time_msec() / PACE_MSEC;
+
+    if (period != d->period) {
+        d->was_loaded = period == d->period + 1 && d->n_copies >= PACE_COPIES;
+        d->period = period;
+        d->n_copies = 0;
+    }
+    if (d->was_loaded && d->n_fresh && d->n_fresh < FULL_BATCH) {
+        xnanosleep(GATHER_NSEC);
+    }
+    d->n_copies += d->n_fresh;
+    d->n_fresh = 0;
+}
+
 static void
 netmond_wait(void *d_)
 {
     struct daemon *d = d_;
     struct netmond *parts = &d->parts;
 
+    BRIDGE_FOR_EACH (bridge, parts->agent->bridges) {
+        site_run(bridge->aux);
+    }
     poll_timer_wait_until(tracker_run(&parts->tracker, time_usec()) / 1000);
     poll_timer_wait_until(devices_run(parts->devices, time_msec()));
     sweeper_run(parts->sweeper);
     commands_run(d->commands);
     ipfix_run(parts->ipfix);
     history_wait(parts->history);
+    BRIDGE_FOR_EACH (bridge, parts->agent->bridges) {
+        site_wait(bridge->aux);
+    }
+    pace(d);
+}
+
+static bool
+netmond_is_busy(const void *d)
+{
+    BRIDGE_FOR_EACH (bridge,
+                     ((const struct daemon *) d)->parts.agent->bridges) {
+        const struct site *site = bridge->aux;
+
+        if (bridge_is_connected(bridge) && !connection_is_up(site->counters)) {
+            return true;
+        }
+    }
+    return false;
 }
 
 static void
@@ -232,12 +277,12 @@ main(int argc, char *argv[])
         .bridge.remove = netmond_remove,
         .bridge.connected = netmond_connected,
         .bridge.packet_in = netmond_packet_in,
-        .bridge.flow_removed = netmond_flow_removed,
         .standalone = netmond_standalone,
         .create = netmond_create,
         .destroy = netmond_destroy,
         .run = netmond_run,
         .wait = netmond_wait,
+        .is_busy = netmond_is_busy,
     };
 
     return agent_main(argc, argv, &class);

@@ -2,6 +2,7 @@
 
 #include "daemons/netmond/site.h"
 
+#include "byte-order.h"
 #include "hash.h"
 #include "lib/vswitch-idl.h"
 #include "openvswitch/ofp-flow.h"
@@ -12,6 +13,7 @@
 #include "daemons/netmond/devices.h"
 #include "daemons/netmond/losses.h"
 #include "daemons/netmond/place.h"
+#include "daemons/netmond/sweeper.h"
 #include "ovs-ext/daemon/counters.h"
 #include "ovs-ext/daemon/database.h"
 #include "ovs-ext/daemon/problems.h"
@@ -27,6 +29,11 @@ COUNTER_DEFINE(netmon_sightings_refused,
 #define DEFAULT_FLOOD_RATE 1000
 #define MAX_RATE 1000000
 #define TICKS_PER_GATE 3
+
+/* No flow sends packets to this controller ID. */
+#define COUNTERS_ID (0x100 | SERVICE_NETMON)
+
+static const struct connection_class counters_class;
 
 struct site_port *
 site_find_port(const struct site *site, uint16_t id)
@@ -81,6 +88,9 @@ site_create(struct netmond *netmond, struct bridge *bridge)
     site->bridge = bridge;
     site->id = ++last_id;
     site->created = time_usec();
+    site->counters =
+        connection_create(connection_get_target(bridge->connection),
+                          COUNTERS_ID, &counters_class, site);
     hmap_init(&site->ports);
     site->bypasses = bypasses_create(bridge);
     site->losses = losses_create(bridge);
@@ -98,6 +108,7 @@ site_destroy(struct site *site, bool is_ending)
     if (is_ending) {
         connection_send(site->bridge->connection, pipeline_encode_shut_down());
     }
+    connection_destroy(site->counters);
     tracker_end_all(&site->netmond->tracker, site->id, time_usec());
     bypasses_destroy(site->bypasses);
     losses_destroy(site->losses);
@@ -186,6 +197,8 @@ site_configure(struct site *site, struct sset *problems)
         read_rate(site->bridge, port, "carrier-netmon-flood-rate",
                   DEFAULT_FLOOD_RATE, &p->flood_rate, problems);
     }
+    connection_set_target(site->counters,
+                          connection_get_target(site->bridge->connection));
     site_read_links(site);
 }
 
@@ -279,8 +292,8 @@ take_reading(struct site *site, uint8_t table, const struct match *match,
         .last_seen = (NOW) -USEC_PER_SEC * (IDLE),             \
     }
 
-void
-site_flow_removed(struct site *site, const struct ofputil_flow_removed *flow)
+static void
+on_flow_removed(struct site *site, const struct ofputil_flow_removed *flow)
 {
     long long int now = time_usec();
     struct reading r = READING_INITIALIZER(
@@ -301,6 +314,41 @@ site_flow_read(struct site *site, const struct ofputil_flow_stats *flow)
     struct reading r = READING_INITIALIZER(flow, now, MAX(flow->idle_age, 0));
 
     take_reading(site, flow->table_id, &flow->match, &r, now);
+}
+
+static void
+on_counters_changed(void *site, bool connected)
+{
+    if (connected) {
+        sweeper_request(((struct site *) site)->netmond->sweeper);
+    }
+}
+
+static void
+on_counters_message(void *site, enum ofptype type, const struct ofp_header *oh)
+{
+    struct ofputil_flow_removed flow;
+
+    if (type == OFPTYPE_FLOW_REMOVED && !ofputil_decode_flow_removed(&flow, oh)
+        && ((ntohll(flow.cookie) & (COOKIE_SERVICE_MASK | COOKIE_LEARNED))
+            == (COOKIE_BASE(SERVICE_NETMON) | COOKIE_LEARNED))) {
+        on_flow_removed(site, &flow);
+    }
+}
+
+static const struct connection_class counters_class = {on_counters_changed,
+                                                       on_counters_message};
+
+void
+site_run(struct site *site)
+{
+    connection_run(site->counters);
+}
+
+void
+site_wait(struct site *site)
+{
+    connection_wait(site->counters);
 }
 
 void

@@ -24,6 +24,10 @@ struct site {
     uint32_t id;
     long long int created; /* In microseconds. */
 
+    /* A second OpenFlow connection, for the learned flows' counters.  They
+     * come by the thousand, and the switch drops a copy that finds a queue. */
+    struct connection *counters;
+
     struct hmap ports;
     struct rule_set base_rules;
     struct rule_set port_rules;
@@ -48,8 +52,10 @@ void site_read_links(struct site *);
 
 void site_connected(struct site *);
 void site_receive(struct site *, const struct packet_in *);
-void site_flow_removed(struct site *, const struct ofputil_flow_removed *);
 void site_flow_read(struct site *, const struct ofputil_flow_stats *);
+
+void site_run(struct site *);
+void site_wait(struct site *);
 
 /* To be called once a second. */
 void site_tick(struct site *);

@@ -21,7 +21,7 @@
 #define MAX_UNSEEN (2 * INTERVAL + 10 * USEC_PER_SEC)
 
 struct sweeper {
-    struct netmond *netmond; /* NULL once destroyed. */
+    struct netmond *netmond;
     struct commit_queue sweeps;
     long long int begun_at;
 
@@ -47,10 +47,7 @@ void
 sweeper_destroy(struct sweeper *s)
 {
     svec_destroy(&s->bridges);
-    s->netmond = NULL;
-    if (!s->is_reading) {
-        free(s);
-    }
+    free(s);
 }
 
 static size_t
@@ -83,14 +80,11 @@ on_reply(void *s_, struct ofpbuf *reply)
         struct ofpbuf actions;
 
         ofpbuf_init(&actions, 0);
-        while (bridge
-               && !ofputil_decode_flow_stats_reply(&flow, reply, false,
-                                                   &actions)) {
+        while (
+            !ofputil_decode_flow_stats_reply(&flow, reply, false, &actions)) {
             site_flow_read(bridge->aux, &flow);
         }
         ofpbuf_uninit(&actions);
-    } else if (!s->netmond) {
-        free(s);
     } else {
         s->is_reading = false;
         if (!s->is_sliced || ++s->slice == N_SLICES) {
@@ -128,7 +122,7 @@ sweeper_run(struct sweeper *s)
         s->is_reading =
             bridge
             && connection_request(
-                bridge->connection,
+                ((struct site *) bridge->aux)->counters,
                 pipeline_encode_read_slice(s->is_sliced ? s->slice : -1),
                 on_reply, s);
         if (!s->is_reading) {

@@ -8,7 +8,10 @@
 struct netmond;
 
 struct sweeper *sweeper_create(struct netmond *);
+
+/* Every site must be gone. */
 void sweeper_destroy(struct sweeper *);
+
 void sweeper_run(struct sweeper *);
 
 /* Has the flows read soon. */

@@ -11,6 +11,7 @@
 
 #define REPORT_INTERVAL (50 * USEC_PER_SEC)
 #define MAX_AGED_PER_RUN 200
+#define OVERTAKING_TIME (2 * USEC_PER_SEC)
 
 /* A packet that a router sends back through the bridge is there by then. */
 #define SECOND_PASS_TIME USEC_PER_SEC
@@ -467,9 +468,14 @@ void
 tracker_read(struct tracker *t, const struct vantage *at,
              const struct reading *r)
 {
-    int sender;
+    int sender = OPENER;
     struct biflow *b = find(t, at, &r->tuple, &sender);
 
+    /* A new flow's counters can overtake the copy of its first packet. */
+    if (!r->is_final && r->started > at->now - OVERTAKING_TIME
+        && !(b && b->sides[sender].has_flow)) {
+        return;
+    }
     if (!b) {
         sender = biflow_first_sender(&r->tuple, TCP_ACK);
         b = create(t, at, &r->tuple, sender, r->started);

@@ -47,7 +47,8 @@ ticks() {
 # daemon knows, then the daemon's by 15 s and that many more.
 pass() {
     netmond time/warp 16000 >/dev/null && ovs-appctl time/warp 16000 >/dev/null \
-        && wait_until "[ \$(learned_flows) = 0 ]" && ovs-appctl revalidator/wait \
+        && wait_until "[ \$(totals in_switch) = 0 ] && [ \$(learned_flows) = 0 ]" \
+        && netmond netmon/hosts >/dev/null \
         && ovs-carrierctl sync && netmond time/warp $(($1 * 1000)) >/dev/null \
         && ovs-carrierctl sync
 }
