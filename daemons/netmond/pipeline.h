@@ -74,7 +74,7 @@ enum tally pipeline_get_tally(const struct flow *match);
 /* A learned flow goes when it has been idle for this long.  The datapath's
  * entry must have gone by then, after 10 s, or it would be kept for learning
  * the flow again and count for none until the next revalidation. */
-#define IDLE_SECONDS 15
+#define IDLE_SECONDS 12
 
 /* Takes a learned flow's match apart.  Returns false if it is none. */
 bool pipeline_parse_learned(uint8_t table, const struct flow *match,

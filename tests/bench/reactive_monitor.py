@@ -58,7 +58,7 @@ class ReactiveMonitor(app_manager.OSKenApp):
         if not self.flows.get(flow) and self.judge(flow, segment.bits):
             add_flow(switch, parser.OFPMatch(eth_type=0x800, ip_proto=6,
                                              **dict(zip(FIELDS, flow))),
-                     actions, priority=1, idle_timeout=15,
+                     actions, priority=1, idle_timeout=12,
                      flags=ofp.OFPFF_SEND_FLOW_REM)
         switch.send_msg(parser.OFPPacketOut(
             switch, ofp.OFP_NO_BUFFER, in_port, actions, message.data))

@@ -26,7 +26,7 @@
 #define N_SERVERS 200
 #define CLIENT_BASE 0x0a010000
 #define SERVER_BASE 0x0a020000
-#define WINDOW 32
+#define WINDOW 128
 #define PATIENCE_USEC 2000000
 
 enum {
