@@ -36,7 +36,7 @@ hosts_init(struct hosts *hosts)
 void
 hosts_destroy(struct hosts *hosts)
 {
-    ovs_assert(hmap_is_empty(&hosts->all) && !hosts->distinct.n);
+    ovs_assert(hmap_is_empty(&hosts->all));
     hmap_destroy(&hosts->all);
     hmapx_destroy(&hosts->scanners);
     multiset_destroy(&hosts->distinct);

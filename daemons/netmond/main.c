@@ -1,5 +1,7 @@
 #include <config.h>
 
+#include <sys/resource.h>
+
 #include "dirs.h"
 #include "openvswitch/poll-loop.h"
 #include "sset.h"
@@ -20,6 +22,7 @@
 #include "ovs-ext/openflow/connection.h"
 
 #define MAX_HISTORY_HOSTS 65536
+#define SWITCH_PRIORITY (-10) /* As ovs-ctl gives ovs-vswitchd. */
 
 #define PACE_MSEC 100
 #define PACE_COPIES 400
@@ -51,6 +54,12 @@ netmond_standalone(void)
     }
     if (json_option) {
         ovs_fatal(0, "--json goes with --read");
+    }
+
+    /* The switch queues only a few hundred copies, so the daemon must not wait
+     * behind it for a processor.  Only root can ask for this. */
+    if (!getpriority(PRIO_PROCESS, 0)) {
+        setpriority(PRIO_PROCESS, 0, SWITCH_PRIORITY);
     }
 }
 
@@ -154,6 +163,9 @@ read_settings(struct daemon *d)
         IDL_INTEGER(row, window, DEFAULT_WINDOW) * USEC_PER_SEC;
     parts->tracker.max_connections =
         IDL_INTEGER(row, max_connections, DEFAULT_MAX_CONNECTIONS);
+    if (!bridges_is_empty(parts->agent->bridges)) {
+        tracker_reserve(&parts->tracker);
+    }
     ipfix_configure(parts->ipfix, parts->agent->node, row ? row->ipfix : NULL,
                     row ? row->n_ipfix : 0, &problems);
 

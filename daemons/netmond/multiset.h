@@ -6,11 +6,14 @@
 #include <stddef.h>
 #include <stdint.h>
 
-/* A zeroed multiset is empty. */
+/* A zeroed multiset is empty.  It is in parts that each grow by themselves,
+ * so that growing never takes long. */
 struct multiset {
-    struct multiset_slot *slots;
-    size_t n, n_slots;
-    uint32_t basis;
+    struct multiset_part {
+        struct multiset_slot *slots;
+        size_t n, n_slots;
+        uint32_t basis;
+    } parts[256];
 };
 
 void multiset_destroy(struct multiset *);

@@ -40,6 +40,13 @@ tracker_init(struct tracker *t, const struct tracker_class *class, void *aux)
     }
 }
 
+void
+tracker_reserve(struct tracker *t)
+{
+    hmap_reserve(&t->live, t->max_connections);
+    hmap_reserve(&t->hosts.all, t->max_connections);
+}
+
 /* Queues. */
 
 static struct biflow *

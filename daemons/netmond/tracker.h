@@ -69,6 +69,10 @@ struct tracker {
 void tracker_init(struct tracker *, const struct tracker_class *, void *aux);
 void tracker_destroy(struct tracker *);
 
+/* Makes room for 'max_connections' now, because growing would stall the daemon
+ * for long enough to lose packets. */
+void tracker_reserve(struct tracker *);
+
 /* Where and when something was seen. */
 struct vantage {
     struct place *place;

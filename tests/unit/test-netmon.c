@@ -181,12 +181,12 @@ UNIT_TEST(every_byte_is_reported_once)
 
 UNIT_TEST(multiset_matches_an_array)
 {
-    static unsigned int counts[5000];
-    struct multiset set = {.n = 0};
+    static unsigned int counts[20000];
+    struct multiset set = {.parts[0].n = 0};
 
     for (int i = 0; i < 400000; i++) {
         uint32_t key = random_range(ARRAY_SIZE(counts));
-        bool is_draining = i / 50000 % 2;
+        bool is_draining = i / 100000 % 2;
         int change = counts[key] && (is_draining || random_range(2)) ? -1 : 1;
 
         if (change < 0 || !is_draining) {
