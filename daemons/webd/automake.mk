@@ -42,8 +42,6 @@ $(assets_object): $(dashboard_files)
 $(assets_object): AM_CFLAGS += -Wa,-I$(srcdir)/daemons/webd/dashboard
 
 ovs_ext_libovs_ext_a_SOURCES += \
-	ovs-ext/daemon/pidfile.c \
-	ovs-ext/daemon/pidfile.h \
 	ovs-ext/intent/token.c \
 	ovs-ext/intent/token.h
 

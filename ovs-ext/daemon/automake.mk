@@ -12,6 +12,8 @@ ovs_ext_libovs_ext_a_SOURCES += \
 	ovs-ext/daemon/database.h \
 	ovs-ext/daemon/options.c \
 	ovs-ext/daemon/options.h \
+	ovs-ext/daemon/pidfile.c \
+	ovs-ext/daemon/pidfile.h \
 	ovs-ext/daemon/problems.c \
 	ovs-ext/daemon/problems.h \
 	ovs-ext/daemon/row-store.c \

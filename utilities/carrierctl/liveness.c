@@ -2,11 +2,7 @@
 
 #include "utilities/carrierctl/liveness.h"
 
-#include <fcntl.h>
-#include <unistd.h>
-
 #include "db-ctl-base.h"
-#include "dirs.h"
 #include "jsonrpc.h"
 #include "openvswitch/json.h"
 #include "ovsdb-session.h"
@@ -60,20 +56,4 @@ liveness_is_running(const struct carrier_agent *agent)
     jsonrpc_msg_destroy(reply);
     jsonrpc_close(rpc);
     return running;
-}
-
-pid_t
-liveness_local_pid(const char *daemon)
-{
-    struct flock lock = {.l_type = F_WRLCK, .l_whence = SEEK_SET};
-    char *name = xasprintf("%s/%s.pid", ovs_rundir(), daemon);
-    int fd = open(name, O_RDONLY | O_CLOEXEC);
-    bool held =
-        fd >= 0 && !fcntl(fd, F_GETLK, &lock) && lock.l_type != F_UNLCK;
-
-    if (fd >= 0) {
-        close(fd);
-    }
-    free(name);
-    return held ? lock.l_pid : 0;
 }

@@ -7,6 +7,7 @@
 #include "sset.h"
 #include "timeval.h"
 
+#include "ovs-ext/daemon/pidfile.h"
 #include "ovs-ext/daemon/service.h"
 #include "ovs-ext/text/values.h"
 #include "utilities/carrierctl/ctl.h"
@@ -144,7 +145,7 @@ find_laggards(const struct ovsdb_idl *idl, int64_t cfg, bool probe,
     ds_clear(laggards);
     IDL_FOR_EACH (agent, carrier_agent, idl) {
         if (agent->cur_cfg < cfg
-            && (!probe || liveness_local_pid(agent->daemon) == agent->pid
+            && (!probe || pidfile_get_holder(agent->daemon) == agent->pid
                 || liveness_is_running(agent))) {
             ds_put_format(laggards, "\n  %s on ", agent->daemon);
             text_escape(agent->node, laggards);
@@ -158,7 +159,7 @@ find_laggards(const struct ovsdb_idl *idl, int64_t cfg, bool probe,
     /* Local daemons have nothing to do with another machine's database. */
     bool local = !strcmp(ctl_options.db, database_default_remote());
     for (size_t i = 0; local && daemon_names[i]; i++) {
-        pid_t pid = liveness_local_pid(daemon_names[i]);
+        pid_t pid = pidfile_get_holder(daemon_names[i]);
 
         if (pid && !has_row(idl, daemon_names[i], pid)) {
             ds_put_format(
