@@ -6,6 +6,7 @@
 #include "dirs.h"
 #include "hash.h"
 #include "lib/vswitch-idl.h"
+#include "openvswitch/ofp-connection.h"
 #include "openvswitch/ofp-monitor.h"
 #include "openvswitch/vconn.h"
 #include "openvswitch/vlog.h"
@@ -69,12 +70,28 @@ bridge_is_userspace(const struct bridge *bridge)
 
 /* The OpenFlow connection. */
 
+/* The switch tells every connection of every flow that times out, and the
+ * monitor has thousands of those a second. */
+static void
+ignore_timeouts(struct connection *conn)
+{
+    struct ofputil_async_cfg cfg = ofputil_async_cfg_default(OFP15_VERSION);
+
+    cfg.primary[OAM_FLOW_REMOVED] &=
+        ~(1u << OFPRR_IDLE_TIMEOUT | 1u << OFPRR_HARD_TIMEOUT);
+    connection_send(conn, ofputil_encode_set_async_config(
+                              &cfg, 1u << OAM_FLOW_REMOVED, OFP15_VERSION));
+}
+
 static void
 on_connection_changed(void *bridge_, bool connected)
 {
     struct bridge *bridge = bridge_;
     const struct bridges *bridges = bridge->owner;
 
+    if (connected && !bridges->class->flow_removed) {
+        ignore_timeouts(bridge->connection);
+    }
     reconciler_connection_changed(bridge->reconciler);
     if (connected && bridge->state == BRIDGE_SERVED
         && bridges->class->connected) {
