@@ -1,7 +1,5 @@
 #include <config.h>
 
-#include <sys/resource.h>
-
 #include "dirs.h"
 #include "openvswitch/poll-loop.h"
 #include "sset.h"
@@ -22,7 +20,6 @@
 #include "ovs-ext/openflow/connection.h"
 
 #define MAX_HISTORY_HOSTS 65536
-#define SWITCH_PRIORITY (-10) /* As ovs-ctl gives ovs-vswitchd. */
 
 #define PACE_MSEC 100
 #define PACE_COPIES 400
@@ -54,12 +51,6 @@ netmond_standalone(void)
     }
     if (json_option) {
         ovs_fatal(0, "--json goes with --read");
-    }
-
-    /* The switch queues only a few hundred copies, so the daemon must not wait
-     * behind it for a processor.  Only root can ask for this. */
-    if (!getpriority(PRIO_PROCESS, 0)) {
-        setpriority(PRIO_PROCESS, 0, SWITCH_PRIORITY);
     }
 }
 

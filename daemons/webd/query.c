@@ -119,6 +119,21 @@ give_up(struct query *query, const char *why)
     free(message);
 }
 
+/* unixctl has only one kind of error, and these are not the caller's fault. */
+static bool
+is_not_ready(const char *error)
+{
+    static const char *const starts[] = {"still waiting for",
+                                         "the history is unavailable"};
+
+    for (size_t i = 0; i < ARRAY_SIZE(starts); i++) {
+        if (!strncmp(error, starts[i], strlen(starts[i]))) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static void
 run_rpc(struct query *query)
 {
@@ -127,10 +142,15 @@ run_rpc(struct query *query)
     jsonrpc_run(query->rpc);
     int error = jsonrpc_recv(query->rpc, &reply);
     if (!error) {
-        const struct json *text = reply->error ? reply->error : reply->result;
+        const struct json *body = reply->error ? reply->error : reply->result;
+        const char *text =
+            body && body->type == JSON_STRING ? json_string(body) : "";
 
-        finish(query, reply->error ? QUERY_REFUSED : QUERY_OK,
-               text && text->type == JSON_STRING ? json_string(text) : "");
+        finish(query,
+               (!reply->error        ? QUERY_OK
+                : is_not_ready(text) ? QUERY_UNAVAILABLE
+                                     : QUERY_REFUSED),
+               text);
         jsonrpc_msg_destroy(reply);
     } else if (error != EAGAIN) {
         give_up(query, "closed the connection");

@@ -5,7 +5,6 @@
 #include "daemons/netmond/history/worker.h"
 
 #include <pthread.h>
-#include <sys/resource.h>
 #include <time.h>
 
 #include "latch.h"
@@ -143,9 +142,6 @@ static void *
 worker_main(void *w_)
 {
     struct worker *w = w_;
-
-    /* On Linux this lowers only the calling thread. */
-    setpriority(PRIO_PROCESS, 0, MAX(0, getpriority(PRIO_PROCESS, 0)));
 
     pthread_mutex_lock(&w->mutex);
     for (;;) {

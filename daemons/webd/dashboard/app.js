@@ -11,7 +11,8 @@ let pickedHost = null;
 let scanners = [];
 
 const tiles = Object.fromEntries(
-  ['Alarms', 'Nodes', 'Links up', 'Hosts', 'Broadcast copies saved', 'Sessions'].map(label => {
+  ['Alarms', 'Nodes', 'Links up', 'Hosts', 'Live connections', 'Connections missed',
+   'Broadcast copies saved', 'Sessions'].map(label => {
     const figure = element('b', '', '–');
     $('#tiles').append(element('div', 'card', label, figure));
     return [label, figure];
@@ -77,7 +78,12 @@ listing('hosts', () => ['hosts'], [
   ['in_degree', 'In-degree', count, true],
   ['port_degree', 'Port degree', count, true],
   ['bytes', 'Traffic', scaled('B'), true],
-], {sort: '-flows', limit: 8, empty: 'No connections have been seen.'}, totalIn('Hosts'));
+], {sort: '-flows', limit: 8, empty: 'No connections have been seen.'}, async (page, table) => {
+  totalIn('Hosts')(page, table);
+  const {live, missed} = await get('monitor/stats');
+  setTile('Live connections', count(live));
+  setTile('Connections missed', count(missed), missed ? 'warn' : '');
+});
 
 card('degrees', () => get('hosts', {sort: '-flows', limit: MAX_ITEMS}), ({items}, section) => {
   scatter(section, items, ['out_degree', 'out-degree'], ['in_degree', 'in-degree'], pickHost);
@@ -122,6 +128,7 @@ const owners = listing('who-had', () => lookUp, [
   ['port', 'Port'],
   ['from', 'From', time],
   ['to', 'To', time],
+  ['last_seen', 'Last seen', time],
 ], {empty: 'No record in that time.'});
 
 $('#who-had form').onsubmit = event => {

@@ -10,8 +10,9 @@
 
 #define PREFIX "ovs_carrier_"
 
-/* Metrics that are members of a daemon's listings.  Those of one command are
- * next to each other.  A name that ends in "_total" is a counter's. */
+/* Metrics that are members of a daemon's listings or objects.  Those of one
+ * command are next to each other.  A name that ends in "_total" is a
+ * counter's. */
 static const struct column {
     const char *daemon;
     const char *command;
@@ -32,6 +33,27 @@ static const struct column {
      "broadcasts_limited_total", "broadcasts that a rate limit dropped"},
     {"ovs-bcastd", "bcast/stats", "protocol", "saved",
      "broadcast_copies_saved_total", "copies that flooding would have added"},
+    {"ovs-netmond", "netmon/stats", NULL, "connections", "netmon_connections",
+     "connections in the table, live or ended"},
+    {"ovs-netmond", "netmon/stats", NULL, "live", "netmon_live_connections",
+     "connections that have not ended"},
+    {"ovs-netmond", "netmon/stats", NULL, "max_connections",
+     "netmon_max_connections", "the size of the table"},
+    {"ovs-netmond", "netmon/stats", NULL, "scanners", "netmon_scanners",
+     "hosts that are likely scanners"},
+    {"ovs-netmond", "netmon/stats", NULL, "recorded", "netmon_recorded_total",
+     "connections recorded"},
+    {"ovs-netmond", "netmon/stats", NULL, "missed", "netmon_missed_total",
+     "attempts to connect that went unrecorded"},
+    {"ovs-netmond", "netmon/stats", NULL, "evicted", "netmon_evicted_total",
+     "connections ended early to make room"},
+    {"ovs-netmond", "netmon/stats", NULL, "lost_copies",
+     "netmon_lost_copies_total",
+     "other packets that should have reached the daemon"},
+    {"ovs-netmond", "netmon/stats", NULL, "unwatched_packets",
+     "netmon_unwatched_packets_total", "packets that passed uncounted"},
+    {"ovs-netmond", "netmon/stats", NULL, "history_waiting",
+     "netmon_history_waiting", "records that wait for the store"},
 };
 
 struct scrape {
@@ -141,14 +163,15 @@ add_counters(const struct question *q, const json_t *rows)
 }
 
 static void
-add_columns(const struct question *q, const json_t *rows)
+add_columns(const struct question *q, const json_t *answer)
 {
+    size_t n = json_is_object(answer) ? 1 : json_array_size(answer);
+
     for (const struct column *c = columns; c < &columns[ARRAY_SIZE(columns)];
          c++) {
-        for (size_t i = 0;
-             !strcmp(c->command, q->command) && i < json_array_size(rows);
-             i++) {
-            const json_t *row = json_array_get(rows, i);
+        for (size_t i = 0; !strcmp(c->command, q->command) && i < n; i++) {
+            const json_t *row =
+                json_is_object(answer) ? answer : json_array_get(answer, i);
 
             add_sample(q, c->name, c->help, c->labels, row,
                        json_integer_value(json_object_get(row, c->member)));
