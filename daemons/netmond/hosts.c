@@ -99,6 +99,16 @@ get_standing(const struct biflow *b)
     return standing;
 }
 
+/* It answers a request from another address, so it looks unanswered. */
+static bool
+is_dhcp_reply(const struct biflow *b)
+{
+    uint16_t from = b->sides[OPENER].port, to = b->sides[RESPONDER].port;
+
+    return (b->proto == IPPROTO_UDP
+            && ((from == 67 && to == 68) || (from == 547 && to == 546)));
+}
+
 static void
 apply_side(struct multiset *distinct, const struct biflow *b, int i,
            int change)
@@ -130,9 +140,11 @@ apply_side(struct multiset *distinct, const struct biflow *b, int i,
         host->n_succeeded += change;
     } else {
         host->n_failed += change;
-        host->n_failed_targets +=
-            multiset_change(distinct, host->id, peer->id,
-                            KEY_FAILED_TARGET | proto | other->port, change);
+        if (!is_dhcp_reply(b)) {
+            host->n_failed_targets += multiset_change(
+                distinct, host->id, peer->id,
+                KEY_FAILED_TARGET | proto | other->port, change);
+        }
     }
 }
 

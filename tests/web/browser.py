@@ -97,6 +97,8 @@ def check_hosts():
     for card in "degrees", "ports":
         expect(card, lambda: [p["address"] for p in points(card, "scanner")]
                == ["192.0.2.13"])
+    expect("the monitor's totals",
+           lambda: "Connections missed0" in texts("#tiles div"))
     click("hosts", "192.0.2.13")
     expect("history",
            lambda: sum(p["y"] for p in points("history", "failed")) >= 100)
@@ -112,6 +114,13 @@ def check_hosts():
     expect("reversing", lambda: column("hosts", 1)[-1:] == ["192.0.2.1"])
     find("#hosts input").send_keys("2.13")
     expect("searching", lambda: column("hosts", 1) == ["192.0.2.13"])
+
+
+def check_look_up_errors():
+    """These leave errors in the browser's log."""
+    find("#who-had [name=subject]").send_keys(MARKUP + "\n")
+    expect("a refusal, as text", lambda: MARKUP in find("#who-had .note").text)
+    assert not texts("main img")
 
 
 def check_isolation():
@@ -137,6 +146,7 @@ with start_browser() as browser:
         check_network()
         check_hosts()
         check_isolation()
+        check_look_up_errors()
         check_signing_in()
     except Exception:
         browser.save_screenshot("failure.png")

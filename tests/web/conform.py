@@ -1,7 +1,10 @@
-"""Calls each GET path in ovs-webd's OpenAPI description and checks the answer
-against it.  Prints the listings that were empty, and so proved little.
+"""Calls GET paths in ovs-webd's OpenAPI description and checks each answer
+against it.  An empty listing would prove little, so it is a failure.
 
-usage: conform.py URL TOKEN NAME=VALUE...   (values for the paths' parameters)
+usage: conform.py URL TOKEN 'RESOURCE...' NAME=VALUE...
+
+A RESOURCE is the part of a path after the version, and the VALUEs are for the
+paths' parameters.
 """
 import json
 import sys
@@ -9,8 +12,8 @@ import urllib.request
 
 import jsonschema
 
-URL, TOKEN = sys.argv[1:3]
-VALUES = dict(argument.split("=", 1) for argument in sys.argv[3:])
+URL, TOKEN, RESOURCES = sys.argv[1:4]
+VALUES = dict(argument.split("=", 1) for argument in sys.argv[4:])
 OPENER = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 
@@ -19,16 +22,22 @@ def get(path):
         URL + path, headers={"Authorization": "Bearer " + TOKEN})))
 
 
-for path, methods in sorted(get("/api/v1/openapi.json")["paths"].items()):
-    content = methods["get"]["responses"]["200"]["content"]
-    if "application/json" in content:
-        schema = content["application/json"]["schema"]
-        answer = get(path.format(**VALUES))
-        jsonschema.validate(answer, schema)
-        if "items" in answer:
-            items = schema["properties"]["items"]["items"]
-            described = set(items["properties"])
-            for item in answer["items"]:
-                assert set(item) == described, (path, set(item) ^ described)
-            if not answer["items"]:
-                print(path)
+def check(path, schema):
+    answer = get(path.format(**VALUES))
+    jsonschema.validate(answer, schema)
+    if "items" in answer:
+        assert answer["items"], path
+        schema = schema["properties"]["items"]["items"]
+    described = set(schema["properties"])
+    for item in answer.get("items", [answer]):
+        assert set(item) >= described, (path, described - set(item))
+        assert "items" not in answer or set(item) == described, (path, item)
+
+
+PATHS = get("/api/v1/openapi.json")["paths"]
+for resource in RESOURCES.split():
+    paths = [path for path in PATHS if path.split("/")[3:4] == [resource]]
+    assert paths, resource
+    for path in paths:
+        content = PATHS[path]["get"]["responses"]["200"]["content"]
+        check(path, content["application/json"]["schema"])

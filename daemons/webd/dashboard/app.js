@@ -5,6 +5,8 @@ import {
 } from './widgets.js';
 
 const REFRESH_MSEC = 5000;
+const STEP_SECONDS = {day: 300, week: 3600, month: 21600, year: 86400};
+const MIN_INTERVALS = 12;
 
 let session = null; // What /token says, once signed in.
 let pickedHost = null;
@@ -12,7 +14,7 @@ let scanners = [];
 
 const tiles = Object.fromEntries(
   ['Alarms', 'Nodes', 'Links up', 'Hosts', 'Live connections', 'Connections missed',
-   'Broadcast copies saved', 'Sessions'].map(label => {
+   'Broadcasts saved', 'Sessions'].map(label => {
     const figure = element('b', '', '–');
     $('#tiles').append(element('div', 'card', label, figure));
     return [label, figure];
@@ -66,7 +68,7 @@ listing('broadcast', () => ['broadcast/stats'], [
 ], {sort: '-seen', limit: 6, empty: 'No bridge suppresses broadcasts.'},
 async () => {
   const {items} = await get('broadcast/stats');
-  setTile('Broadcast copies saved', count(items.reduce((sum, row) => sum + row.saved, 0)));
+  setTile('Broadcasts saved', count(items.reduce((sum, row) => sum + row.saved, 0)));
 });
 
 listing('hosts', () => ['hosts'], [
@@ -97,11 +99,21 @@ card('degrees', () => get('hosts', {sort: '-flows', limit: MAX_ITEMS}), ({items}
 
 const hostPath = part => `hosts/${encodeURIComponent(pickedHost)}/${part}`;
 
+// The API leaves out the intervals without flows, which a time axis needs.
+function everyInterval(items) {
+  const step = STEP_SECONDS[$('#history select').value] * 1000;
+  const given = new Map(items.map(row => [Date.parse(row.time), row]));
+  const last = Math.max(Date.now() - Date.now() % step, ...given.keys());
+  const first = Math.min(last - (MIN_INTERVALS - 1) * step, ...given.keys());
+  return Array.from({length: (last - first) / step + 1}, (_, i) => first + i * step)
+    .map(start => given.get(start) ?? {time: start, flows: 0, useful_fraction: 1});
+}
+
 const reloadHistory = card(
   'history',
   async () => pickedHost
     && get(hostPath('history'), {period: $('#history select').value, limit: MAX_ITEMS}),
-  ({items}, section) => flowHistory(section, items));
+  ({items}, section) => flowHistory(section, everyInterval(items)));
 $('#history select').onchange = reloadHistory;
 
 const failures = listing('failures', () => pickedHost && [hostPath('failures')], [

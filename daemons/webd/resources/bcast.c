@@ -8,7 +8,8 @@ static const struct route bcast_routes[] = {
      .path = API "/broadcast/hosts",
      .summary = "Where each address is attached",
      .members =
-         "mac,address,vlan:integer,cvlan:integer,node,bridge,port,state",
+         "mac,address,vlan:integer,cvlan:integer,node,bridge,port,state,"
+         "pinned:boolean,since",
      .is_listing = true,
      .daemon = "ovs-bcastd",
      .command = "bcast/hosts"},
