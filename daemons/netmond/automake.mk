@@ -34,6 +34,8 @@ daemons_netmond_ovs_netmond_SOURCES = \
 	daemons/netmond/pipeline.h \
 	daemons/netmond/place.c \
 	daemons/netmond/place.h \
+	daemons/netmond/queue-size.c \
+	daemons/netmond/queue-size.h \
 	daemons/netmond/records.c \
 	daemons/netmond/records.h \
 	daemons/netmond/sessions.c \

@@ -10,6 +10,7 @@
 #include "daemons/netmond/health.h"
 #include "daemons/netmond/history/history.h"
 #include "daemons/netmond/ipfix.h"
+#include "daemons/netmond/queue-size.h"
 #include "daemons/netmond/records.h"
 #include "daemons/netmond/sessions.h"
 #include "daemons/netmond/site.h"
@@ -62,6 +63,7 @@ netmond_create(struct agent *agent)
 
     database_track_table(agent->db, &carrier_table_netmon);
     database_track_table(agent->db, &carrier_table_link);
+    queue_size_add_columns(agent);
     parts->agent = agent;
     tracker_init(&parts->tracker, &records_class, parts);
     parts->devices = devices_create(records_add_sighting, parts);
@@ -183,6 +185,7 @@ netmond_run(void *d_)
             site_read_links(bridge->aux);
         }
     }
+    queue_size_run(agent);
     sessions_run(d->sessions);
     history_run(d->parts.history);
 }

@@ -25,6 +25,12 @@
     are not in the device log.
   </p>
   <p>
+    On a bridge that does not set
+    <code>other_config:controller-queue-size</code>, the daemon sets it to 512
+    for as long as the bridge has the service, and notes that in
+    <code>external_ids:carrier-netmon-set-queue-size</code>.
+  </p>
+  <p>
     These keys go in the <code>external_ids</code> of a port, or of a bridge to
     set the default for its ports.  A bad value appears in
     <code>ovs-carrierctl show</code>, and a running daemon keeps the last good
