@@ -122,10 +122,19 @@ def record(frames):
             file.write(struct.pack('<IIII', *now, len(data), len(data)) + data)
 
 
+def revalidate():
+    """Brings the datapath's cache and the flows' counters up to date.  Purging
+    would race with the revalidation that learning starts."""
+    for _ in range(2):
+        switch.appctl('revalidator/wait')
+
+
 def main(lines):
     os.environ['WIRE_KEEP_CACHE'] = 'yes'
     offline = lines[0] == '--offline'
     n_sent = 0
+    if not offline:
+        revalidate()
     for line in lines[offline:]:
         for port, frames in batches(line):
             record(frames)
@@ -138,7 +147,7 @@ def main(lines):
                     n_sent = 0
                     subprocess.run(['ovs-carrierctl', 'sync'], check=True)
     if not offline:
-        switch.appctl('revalidator/purge')
+        revalidate()
         if not os.environ.get('WIRE_NO_SYNC'):
             subprocess.run(['ovs-carrierctl', 'sync'], check=True)
 
