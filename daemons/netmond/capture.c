@@ -131,10 +131,8 @@ read_packet(struct capture *c, link_func *decode_link,
     struct eth_frame frame = {.n_tags = 0};
     struct observation obs;
 
-    /* Captures from several queues can be slightly out of order. */
-    long long int seconds = MAX(
-        0, MIN((long long int) header->ts.tv_sec, STORE_FOREVER / 1000 - 1));
-    c->at.now = MAX(c->at.now, seconds * USEC_PER_SEC + header->ts.tv_usec);
+    long long int seconds = MIN(header->ts.tv_sec, STORE_FOREVER / 1000 - 1);
+    c->at.now = MAX(seconds, 0) * USEC_PER_SEC + header->ts.tv_usec;
     while (tracker_run(&c->tracker, c->at.now) <= c->at.now) {
         continue;
     }

@@ -218,7 +218,8 @@ netmond_wait(void *d_)
     BRIDGE_FOR_EACH (bridge, parts->agent->bridges) {
         site_run(bridge->aux);
     }
-    poll_timer_wait_until(tracker_run(&parts->tracker, time_usec()) / 1000);
+    poll_timer_wait_until(tracker_run(&parts->tracker, time_usec()) / 1000
+                          + 1);
     poll_timer_wait_until(devices_run(parts->devices, time_msec()));
     sweeper_run(parts->sweeper);
     commands_run(d->commands);

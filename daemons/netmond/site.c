@@ -52,6 +52,7 @@ static void
 destroy_port(struct site *site, struct site_port *p)
 {
     hmap_remove(&site->ports, &p->node);
+    rule_set_clear(&p->rules);
     place_unref(p->place);
     free(p);
 }
@@ -113,7 +114,6 @@ site_destroy(struct site *site, bool is_ending)
     bypasses_destroy(site->bypasses);
     losses_destroy(site->losses);
     rule_set_clear(&site->base_rules);
-    rule_set_clear(&site->port_rules);
     rule_set_clear(&site->full_rules);
     HMAP_FOR_EACH_SAFE (p, node, &site->ports) {
         destroy_port(site, p);
@@ -170,7 +170,6 @@ site_read_links(struct site *site)
 {
     const struct bridge *bridge = site->bridge;
 
-    rule_set_restate(&site->port_rules, bridge->reconciler);
     PORT_FOR_EACH (port, bridge) {
         struct site_port *p = get_port(site, port);
         struct place *place = p->place;
@@ -180,18 +179,31 @@ site_read_links(struct site *site)
         place->is_entry =
             port->role != ROLE_CORE || leads_to_unmonitored(site, port);
         place->is_uplink = port->role == ROLE_UPLINK || port->role == ROLE_WAN;
-        p->logs_devices = place->is_entry && !place->is_uplink && !is_line;
-        pipeline_add_port(&site->port_rules, port, p->copy_rate,
-                          p->logs_devices);
+
+        bool logs_devices = place->is_entry && !place->is_uplink && !is_line;
+        if (logs_devices != p->logs_devices
+            || p->copy_rate != p->rate_in_rules) {
+            p->logs_devices = logs_devices;
+            p->rate_in_rules = p->copy_rate;
+            rule_set_restate(&p->rules, bridge->reconciler);
+            pipeline_add_port(&p->rules, port, p->copy_rate, logs_devices);
+        }
     }
 }
 
 void
 site_configure(struct site *site, struct sset *problems)
 {
-    PORT_FOR_EACH (port, site->bridge) {
-        struct site_port *p = get_port(site, port);
+    struct site_port *p;
 
+    HMAP_FOR_EACH (p, node, &site->ports) {
+        if (!bridge_port_by_id(site->bridge, p->place->port_id)) {
+            rule_set_clear(&p->rules);
+            p->rate_in_rules = 0;
+        }
+    }
+    PORT_FOR_EACH (port, site->bridge) {
+        p = get_port(site, port);
         read_rate(site->bridge, port, "carrier-netmon-copy-rate",
                   DEFAULT_COPY_RATE, &p->copy_rate, problems);
         read_rate(site->bridge, port, "carrier-netmon-flood-rate",

@@ -16,6 +16,10 @@ struct site_port {
     uint32_t copy_rate;
     uint32_t flood_rate;
     struct flood_gauge gauge;
+
+    /* Restating every port's rules for each change would take too long. */
+    struct rule_set rules;
+    uint32_t rate_in_rules; /* 0 if there are none. */
 };
 
 struct site {
@@ -30,7 +34,6 @@ struct site {
 
     struct hmap ports;
     struct rule_set base_rules;
-    struct rule_set port_rules;
     struct rule_set full_rules;
     bool is_full;
     unsigned int n_ticks;
