@@ -28,6 +28,12 @@ add_flows(const struct site *site, struct rule_set *rules)
     rule_set_add_flow(rules, T_PROTOCOL, 3,
                       NA ",dl_dst=" ETH_ADDR_FMT " actions=" REPORT ",exit",
                       ETH_ADDR_ARGS(site->bridge->mac));
+
+    /* A host that has answered a probe checks on the prober in turn.  NORMAL
+     * does not know that address, and would flood the question. */
+    rule_set_add_flow(rules, T_PROTOCOL, 3,
+                      NS ",dl_dst=" ETH_ADDR_FMT " actions=exit",
+                      ETH_ADDR_ARGS(site->bridge->mac));
     rule_set_add_flow(rules, T_PROTOCOL, 2, NA " actions=%s,%s",
                       CHECK_SENDER("nd_target"), RESUBMIT(T_PROTOCOL_2));
     rule_set_add_flow(rules, T_PROTOCOL, 2, NS " actions=%s,%s",
