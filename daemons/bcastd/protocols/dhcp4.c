@@ -34,8 +34,11 @@ receive_request(struct arrival *arrival, const struct dhcp4_msg *dhcp)
         claims_withdraw(arrival->port, arrival->domain, &address,
                         arrival->frame->src);
     } else {
+        bool rebinds = (dhcp->type == DHCP4_REQUEST && dhcp->h.ciaddr
+                        && eth_addr_is_multicast(arrival->frame->dst));
+
         servers_note_request(arrival, "dhcp", dhcp->h.chaddr,
-                             dhcp->type == DHCP4_DISCOVER);
+                             dhcp->type == DHCP4_DISCOVER || rebinds);
     }
 }
 

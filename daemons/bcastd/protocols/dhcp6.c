@@ -63,7 +63,9 @@ receive(struct arrival *arrival)
         servers_note_reply(arrival, "dhcpv6", &ip.src, arrival->frame->dst);
     } else {
         servers_note_request(arrival, "dhcpv6", arrival->frame->src,
-                             dhcp.type == DHCP6_SOLICIT);
+                             (dhcp.type == DHCP6_SOLICIT
+                              || dhcp.type == DHCP6_REBIND
+                              || dhcp.type == DHCP6_INFORMATION_REQUEST));
     }
     note_addresses(arrival, &dhcp);
     return NULL;
