@@ -128,6 +128,12 @@ add_port(struct rule_set *rules, const struct site_port *sp)
     rule_set_add_flow(rules, T_SEND, 3,
                       REG_IN_PORT "=%d," REG_OUT_PORT "=%d actions=", sp->id,
                       sp->id);
+    if (sp->is_link) {
+        /* What comes from the owner's own direction was flooded on purpose. */
+        rule_set_add_flow(rules, T_DELIVER, 2,
+                          REG_IN_PORT "=%d," REG_OUT_PORT "=%d actions=",
+                          sp->id, sp->id);
+    }
     if (sp->port->cfg->protected_) {
         rule_set_add_flow(rules, T_SEND, 2,
                           WITH "," REG_OUT_PORT "=%d actions=",
