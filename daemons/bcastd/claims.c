@@ -138,6 +138,17 @@ take_over(struct site_port *port, struct host *holder, struct eth_addr mac,
 }
 
 static void
+presume(const struct site_port *port, struct domain domain,
+        const struct prefix *address, struct eth_addr mac)
+{
+    struct host *host = hosts_find(port->site, domain, address);
+
+    if (host && host->port == port && eth_addr_equals(host->mac, mac)) {
+        host_presume(host);
+    }
+}
+
+static void
 give_to_newcomer(struct conflict *c, struct host *holder)
 {
     if (holder) {
@@ -146,6 +157,7 @@ give_to_newcomer(struct conflict *c, struct host *holder)
     } else {
         hosts_add(c->port, c->domain, &c->address, c->mac, c->router);
     }
+    presume(c->port, c->domain, &c->address, c->mac);
     if (c->blocked) {
         announce(c, c->mac, c->router);
     }
@@ -283,6 +295,20 @@ claims_note(struct site_port *port, struct domain domain,
         take_over(port, holder, mac, router, "but this port is exempt");
     } else {
         contest(port, domain, address, mac, router, NULL);
+    }
+}
+
+void
+claims_note_lease(struct site_port *port, struct domain domain,
+                  const struct prefix *address, struct eth_addr mac)
+{
+    const struct host *holder = hosts_find(port->site, domain, address);
+    bool in_use =
+        holder && eth_addr_equals(holder->mac, mac) && !holder->presumed;
+
+    claims_note(port, domain, address, mac, ROUTER_UNKNOWN);
+    if (!in_use) {
+        presume(port, domain, address, mac);
     }
 }
 

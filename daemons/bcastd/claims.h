@@ -17,6 +17,10 @@ void claims_note(struct site_port *port, struct domain,
                  const struct prefix *address, struct eth_addr mac,
                  enum router_flag);
 
+/* A server has leased 'address' to 'mac', which is on 'port'. */
+void claims_note_lease(struct site_port *port, struct domain,
+                       const struct prefix *address, struct eth_addr mac);
+
 /* 'mac' has given up 'address'. */
 void claims_withdraw(struct site_port *, struct domain,
                      const struct prefix *address, struct eth_addr mac);

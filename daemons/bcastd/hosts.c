@@ -408,11 +408,11 @@ void
 host_confirm(struct host *host, enum router_flag router)
 {
     struct hosts *hosts = host->port->site->bcastd->hosts;
-    bool changed = host->restored;
+    bool changed = host->restored || host->presumed;
 
     host->heard = time_msec();
     host->n_probes = 0;
-    host->restored = false;
+    host->restored = host->presumed = false;
     await_quiet(hosts, host);
     if (router != ROUTER_UNKNOWN && router != host->router) {
         host->router = router;
@@ -422,6 +422,13 @@ host_confirm(struct host *host, enum router_flag router)
     if (changed) {
         host_restate(hosts, host);
     }
+}
+
+void
+host_presume(struct host *host)
+{
+    host->presumed = true;
+    host_restate(host->port->site->bcastd->hosts, host);
 }
 
 static void

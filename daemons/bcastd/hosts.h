@@ -34,6 +34,7 @@ struct host {
     struct site_port *port;
     long long int heard;
     bool restored; /* From the database, and not heard since. */
+    bool presumed; /* Given the address, and has not claimed it since. */
     uint8_t n_probes;
 
     /* Private. */
@@ -79,6 +80,10 @@ void hosts_locate(struct site_port *, struct domain, struct eth_addr mac);
 
 /* The host, one of this node's, has shown that it still has the address. */
 void host_confirm(struct host *, enum router_flag);
+
+/* The host, one of this node's, was given the address on the word of others.
+ * Its own probes for it, and its first announcement, are for everyone. */
+void host_presume(struct host *);
 
 /* Deletes one of this node's records.  A nonnull 'reason' makes an event. */
 void host_forget(struct host *, const char *reason);

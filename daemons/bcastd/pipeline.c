@@ -335,7 +335,17 @@ pipeline_add_host(const struct site *site, const struct host *host,
         DOMAIN_ARGS(host->domain), address.s, answer, location,
         (location & LOCATION_REMOTE ? DELIVER : RESUBMIT(T_DELIVER)));
 
-    if (!(location & LOCATION_REMOTE)) {
+    if (location & LOCATION_REMOTE) {
+        return;
+    }
+    if (host->presumed) {
+        rule_set_add_flow(rules, T_TARGET, 3,
+                          WITH "," DOMAIN_MATCH ",%s," MAC_MATCH
+                               " actions=%s,%s",
+                          FLAGS(F_PROBE, 0), DOMAIN_ARGS(host->domain),
+                          address.s, mac, RESUBMIT(T_RECENT),
+                          RESUBMIT(T_UNKNOWN));
+    } else {
         rule_set_add_flow(rules, T_CLAIM, 4,
                           REG_IN_PORT "=%" PRIu32 "," DOMAIN_MATCH
                                       ",%s," MAC_MATCH ",dl_src=" ETH_ADDR_FMT

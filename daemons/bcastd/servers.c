@@ -370,8 +370,7 @@ servers_note_lease(const struct arrival *arrival, struct eth_addr client,
         memo_find(arrival->port->site, &clients, arrival->domain, &client);
 
     if (memo && !memo->port->is_link && eth_addr_equals(memo->mac, client)) {
-        claims_note(memo->port, arrival->domain, address, client,
-                    ROUTER_UNKNOWN);
+        claims_note_lease(memo->port, arrival->domain, address, client);
     }
 }
 
