@@ -241,11 +241,13 @@ contest(struct site_port *port, struct domain domain,
 }
 
 static void
-defend(const struct site *site, struct host *holder, enum router_flag router)
+defend(const struct site_port *port, struct host *holder,
+       enum router_flag router)
 {
+    const struct site *site = port->site;
     struct conflict *c;
 
-    if (holder->port && holder->port->site == site) {
+    if (holder->port == port) {
         host_confirm(holder, router);
     }
     CONFLICT_FOR_EACH(c, site->bcastd->claims, holder->domain,
@@ -282,9 +284,12 @@ claims_note(struct site_port *port, struct domain domain,
 
     struct host *holder = hosts_find(site, domain, address);
     if (holder && eth_addr_equals(holder->mac, mac)) {
-        defend(site, holder, router);
+        defend(port, holder, router);
     } else if (port->is_link) {
-        /* The host's own bridge judges its claims. */
+        /* The host's own bridge judges its claims, if its daemon is alive. */
+        if (!pin && holder && holder->port && holder->port->site == site) {
+            host_doubt(holder);
+        }
     } else if (pin && !eth_addr_equals(pin->mac, mac)) {
         contest(port, domain, address, mac, router, pin);
     } else if (!holder) {

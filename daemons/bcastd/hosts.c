@@ -166,7 +166,7 @@ host_restate(struct hosts *hosts, struct host *host)
         return;
     }
 
-    bool in_doubt = ((host->restored && host->n_probes > 1)
+    bool in_doubt = (host->doubted || (host->restored && host->n_probes > 1)
                      || claims_is_contested(hosts->bcastd->claims, host));
     host->rules = xcalloc(n, sizeof *host->rules);
     BRIDGE_FOR_EACH (bridge, bridges) {
@@ -317,7 +317,7 @@ hosts_restate_all(struct hosts *hosts)
     struct host *host;
 
     HMAP_FOR_EACH_SAFE (host, address_node, &hosts->by_address) {
-        if (host->port && !host->restored && !host->n_probes) {
+        if (host->port && !host->restored && !host->doubted && !host->n_probes) {
             await_quiet(hosts, host);
         }
         settle_record(hosts, host);
@@ -408,11 +408,11 @@ void
 host_confirm(struct host *host, enum router_flag router)
 {
     struct hosts *hosts = host->port->site->bcastd->hosts;
-    bool changed = host->restored || host->presumed;
+    bool changed = host->restored || host->presumed || host->doubted;
 
     host->heard = time_msec();
     host->n_probes = 0;
-    host->restored = host->presumed = false;
+    host->restored = host->presumed = host->doubted = false;
     await_quiet(hosts, host);
     if (router != ROUTER_UNKNOWN && router != host->router) {
         host->router = router;
@@ -429,6 +429,31 @@ host_presume(struct host *host)
 {
     host->presumed = true;
     host_restate(host->port->site->bcastd->hosts, host);
+}
+
+void
+host_doubt(struct host *host)
+{
+    if (!host->doubted) {
+        host->doubted = true;
+        alarm_set(&host->alarm, time_msec() + PROBE_MSEC, on_quiet);
+        host_restate(host->port->site->bcastd->hosts, host);
+    }
+}
+
+void
+hosts_doubt_mac(const struct site *site, struct domain domain,
+                struct eth_addr mac)
+{
+    struct host *host;
+
+    HMAP_FOR_EACH_WITH_HASH (host, mac_node, hash_mac_in(domain, mac),
+                             &site->bcastd->hosts->by_mac) {
+        if (host->vertex == site->vertex && host->port
+            && has_mac(host, site, domain, mac)) {
+            host_doubt(host);
+        }
+    }
 }
 
 static void
@@ -624,6 +649,17 @@ forget_row(struct hosts *hosts, const struct uuid *uuid)
     }
 }
 
+/* The other node moves only those addresses of a host that it knew of. */
+static void
+doubt_namesakes(const struct hosts *hosts, const struct host *remote)
+{
+    BRIDGE_FOR_EACH (bridge, hosts->bcastd->agent->bridges) {
+        if (site_for(bridge, remote)) {
+            hosts_doubt_mac(bridge->aux, remote->domain, remote->mac);
+        }
+    }
+}
+
 static void
 take_row(struct hosts *hosts, const struct carrier_host *row)
 {
@@ -637,6 +673,7 @@ take_row(struct hosts *hosts, const struct carrier_host *row)
         settle(hosts, host->address_node.hash);
         if (host->is_holder) {
             teach_bridges(hosts, host);
+            doubt_namesakes(hosts, host);
         }
     }
 }

@@ -35,6 +35,7 @@ struct host {
     long long int heard;
     bool restored; /* From the database, and not heard since. */
     bool presumed; /* Given the address, and has not claimed it since. */
+    bool doubted;  /* Seems to have left, and has not answered since. */
     uint8_t n_probes;
 
     /* Private. */
@@ -84,6 +85,12 @@ void host_confirm(struct host *, enum router_flag);
 /* The host, one of this node's, was given the address on the word of others.
  * Its own probes for it, and its first announcement, are for everyone. */
 void host_presume(struct host *);
+
+/* There are signs that the host, one of this node's, or 'mac' is on another
+ * bridge, whose daemon may be unable to say so.  Requests for it are flooded
+ * until it answers a probe or is forgotten. */
+void host_doubt(struct host *);
+void hosts_doubt_mac(const struct site *, struct domain, struct eth_addr mac);
 
 /* Deletes one of this node's records.  A nonnull 'reason' makes an event. */
 void host_forget(struct host *, const char *reason);

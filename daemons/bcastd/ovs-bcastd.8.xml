@@ -75,10 +75,10 @@
     <dt><code>bcast/hosts</code> [<code>--json</code>]</dt>
     <dd>
       Lists each address in the networks of this node's bridges.  Its
-      <code>state</code> is <code>active</code>, <code>probing</code> (quiet,
-      and being asked), <code>restored</code> (not heard since a restart),
-      <code>contested</code> or <code>remote</code> (on another node).  VLAN 0
-      means no tag.
+      <code>state</code> is <code>active</code>, <code>probing</code> (quiet
+      or seen elsewhere, and being asked), <code>restored</code> (not heard
+      since a restart), <code>contested</code> or <code>remote</code> (on
+      another node).  VLAN 0 means no tag.
     </dd>
     <dt><code>bcast/conflicts</code> [<code>--json</code>]</dt>
     <dd>

@@ -178,7 +178,9 @@ add_claims(struct rule_set *rules, const struct settings *settings)
                                     prefix_from_ipv6(&in6addr_any)};
     const struct pin *pin;
 
-    rule_set_add_flow(rules, T_HOST, 2, WITH " actions=", FLAGS(F_LINK, 0));
+    rule_set_add_flow(rules, T_MOVED, 2,
+                      WITH "," REG_OUT_PORT "=%#x/%#x actions=",
+                      FLAGS(F_LINK, 0), LOCATION_REMOTE, LOCATION_REMOTE);
     rule_set_add_flow(rules, T_MOVED, 0, "actions=" PUNT,
                       PUNT_CODE(SERVICE_BCAST, PROTOCOL_OTHER));
 

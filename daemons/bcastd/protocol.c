@@ -16,7 +16,10 @@ COUNTER_DEFINE(packet_malformed, "Truncated or contradictory packets");
 static const char *
 receive_other(struct arrival *arrival)
 {
-    if (!arrival->port->is_link && arrival->port->port->link_up) {
+    if (arrival->port->is_link) {
+        hosts_doubt_mac(arrival->port->site, arrival->domain,
+                        arrival->frame->src);
+    } else if (arrival->port->port->link_up) {
         hosts_locate(arrival->port, arrival->domain, arrival->frame->src);
     }
     return NULL;

@@ -31,6 +31,13 @@ add_requests(struct rule_set *rules)
                            " actions=" RESUBMIT(T_PROTOCOL_3),
                       FLAGS(F_ACTIVE, F_EXEMPT));
 
+    /* An announcement from another bridge may be about one of our hosts. */
+    rule_set_add_flow(rules, T_PROTOCOL_3, 1, WITH ",arp actions=" REPORT,
+                      FLAGS(F_LINK, 0));
+    rule_set_add_flow(rules, T_PROTOCOL_2, 2,
+                      WITH ",arp,arp_op=2," MULTICAST " actions=" REPORT,
+                      FLAGS(F_LINK, 0));
+
     for (int i = 0; i < 64; i++) {
         ovs_be32 bit = htonl(1u << i / 2);
         ovs_be32 sender = i % 2 ? bit : 0;
@@ -87,7 +94,10 @@ receive(struct arrival *arrival)
         return error;
     }
     if (!eth_addr_equals(arp.sender_mac, arrival->frame->src)) {
-        return "the ARP sender is not the frame's source";
+        /* Other bridges' announcements look like this. */
+        return (arrival->port->is_link
+                    ? NULL
+                    : "the ARP sender is not the frame's source");
     }
 
     struct prefix address = prefix_from_ipv4(arp.sender_ip);

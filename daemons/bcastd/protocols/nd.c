@@ -43,6 +43,9 @@ add_flows(const struct site *site, struct rule_set *rules)
                            " actions=move:nd_target->" R_ADDRESS
                            "," RESUBMIT(T_TARGET),
                       FLAGS(F_ACTIVE, F_EXEMPT));
+    rule_set_add_flow(rules, T_PROTOCOL_2, 3,
+                      WITH "," NA "," MULTICAST " actions=" REPORT,
+                      FLAGS(F_LINK, 0));
     rule_set_add_flow(rules, T_UNCACHE, 1,
                       WITH "," NS
                            " actions=" UNCACHE("set_field:ff00::->nd_target"),
@@ -103,7 +106,10 @@ receive(struct arrival *arrival)
         return NULL;
     }
     if (!eth_addr_is_zero(nd.mac) && !eth_addr_equals(nd.mac, src)) {
-        return "the link-layer address is not the frame's source";
+        /* Other bridges' announcements look like this. */
+        return (arrival->port->is_link
+                    ? NULL
+                    : "the link-layer address is not the frame's source");
     }
 
     if (arrival->flags & F_HELD) {
