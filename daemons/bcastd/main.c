@@ -137,12 +137,30 @@ check_mac_tables(const struct bcastd *parts)
     sset_destroy(&problems);
 }
 
+/* Links name a bridge by its node too, so under a new name it is another. */
+static void
+follow_node_name(struct daemon *d)
+{
+    BRIDGE_FOR_EACH (bridge, d->parts.agent->bridges) {
+        const struct site *site = bridge->aux;
+
+        if (strcmp(site->vertex->node, d->parts.agent->node) != 0) {
+            struct sset reported = SSET_INITIALIZER(&reported);
+
+            bcastd_remove(d, bridge, false);
+            bcastd_configure(d, bridge, &reported);
+            sset_destroy(&reported);
+        }
+    }
+}
+
 static void
 bcastd_run(void *d_)
 {
     struct daemon *d = d_;
     const struct ovsdb_idl *idl = d->parts.agent->db;
 
+    follow_node_name(d);
     if (settings_run(d->parts.settings, idl)) {
         d->sites_changed = d->hosts_changed = true;
     }
