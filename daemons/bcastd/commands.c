@@ -39,7 +39,7 @@ host_state(const struct bcastd *bcastd, const struct host *host)
     return (claims_is_contested(bcastd->claims, host) ? "contested"
             : !host->port                             ? "remote"
             : host->restored                          ? "restored"
-            : host->n_probes || host->doubted                       ? "probing"
+            : host->n_probes || host->doubted         ? "probing"
                                                       : "active");
 }
 

@@ -317,7 +317,8 @@ hosts_restate_all(struct hosts *hosts)
     struct host *host;
 
     HMAP_FOR_EACH_SAFE (host, address_node, &hosts->by_address) {
-        if (host->port && !host->restored && !host->doubted && !host->n_probes) {
+        if (host->port && !host->restored && !host->doubted
+            && !host->n_probes) {
             await_quiet(hosts, host);
         }
         settle_record(hosts, host);

@@ -130,9 +130,9 @@ add_port(struct rule_set *rules, const struct site_port *sp)
                       sp->id);
     if (sp->is_link) {
         /* What comes from the owner's own direction was flooded on purpose. */
-        rule_set_add_flow(rules, T_DELIVER, 2,
-                          REG_IN_PORT "=%d," REG_OUT_PORT "=%d actions=",
-                          sp->id, sp->id);
+        rule_set_add_flow(
+            rules, T_DELIVER, 2,
+            REG_IN_PORT "=%d," REG_OUT_PORT "=%d actions=", sp->id, sp->id);
     }
     if (sp->port->cfg->protected_) {
         rule_set_add_flow(rules, T_SEND, 2,
@@ -341,12 +341,11 @@ pipeline_add_host(const struct site *site, const struct host *host,
         return;
     }
     if (host->presumed) {
-        rule_set_add_flow(rules, T_TARGET, 3,
-                          WITH "," DOMAIN_MATCH ",%s," MAC_MATCH
-                               " actions=%s,%s",
-                          FLAGS(F_PROBE, 0), DOMAIN_ARGS(host->domain),
-                          address.s, mac, RESUBMIT(T_RECENT),
-                          RESUBMIT(T_UNKNOWN));
+        rule_set_add_flow(
+            rules, T_TARGET, 3,
+            WITH "," DOMAIN_MATCH ",%s," MAC_MATCH " actions=%s,%s",
+            FLAGS(F_PROBE, 0), DOMAIN_ARGS(host->domain), address.s, mac,
+            RESUBMIT(T_RECENT), RESUBMIT(T_UNKNOWN));
     } else {
         rule_set_add_flow(rules, T_CLAIM, 4,
                           REG_IN_PORT "=%" PRIu32 "," DOMAIN_MATCH
