@@ -7,6 +7,9 @@
   radius-peer.py disconnect PORT SECRET USER
       Sends one Disconnect-Request, retransmits it, and replays it from
       another port; then sends one that is an hour old.
+  radius-peer.py plain PORT SECRET USER
+      Sends a Disconnect-Request without a timestamp, the same every time, and
+      prints the answer's code.
 """
 import hashlib
 import hmac
@@ -66,6 +69,14 @@ def disconnect(port, secret, user):
         print(sock.recv(4096)[0])
     new_socket().sendto(data, (LOOPBACK, port))
     sock.sendto(request(3600), (LOOPBACK, port))
+
+
+def plain(port, secret, user):
+    sock = new_socket()
+    sock.sendto(packet(40, 1, bytes(16),
+                       bytes([1, 2 + len(user)]) + user.encode(), secret, True),
+                (LOOPBACK, port))
+    print(sock.recv(4096)[0])
 
 
 globals()[sys.argv[1]](int(sys.argv[2]), sys.argv[3].encode(), *sys.argv[4:])

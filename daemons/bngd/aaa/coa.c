@@ -32,6 +32,11 @@ COUNTER_DEFINE(coa_replayed, "CoA and Disconnect requests that were replayed");
 #define TIMESTAMP_WINDOW_SECONDS 300
 #define REBIND_MSEC 2000
 
+/* By then any Event-Timestamp is stale.  A request without one must not be
+ * remembered for good: its sender has only 256 identifiers, and will in time
+ * send the very same bytes and mean them. */
+#define REMEMBER_MSEC (1000LL * (2 * TIMESTAMP_WINDOW_SECONDS + 1))
+
 /* A genuine request.  It is remembered so that a retransmission gets the same
  * answer and a replay gets none. */
 struct exchange {
@@ -83,6 +88,20 @@ forget_oldest(struct coa *coa)
     ofpbuf_delete(x->ack);
     ofpbuf_delete(x->nak);
     free(x);
+}
+
+static void
+forget_expired(struct coa *coa)
+{
+    while (!ovs_list_is_empty(&coa->by_age)) {
+        const struct exchange *x = CONTAINER_OF(ovs_list_front(&coa->by_age),
+                                                struct exchange, age_node);
+
+        if (time_msec() - x->received < REMEMBER_MSEC) {
+            return;
+        }
+        forget_oldest(coa);
+    }
 }
 
 static void
@@ -327,6 +346,7 @@ coa_run(struct coa *coa)
         open_socket(coa);
     }
 
+    forget_expired(coa);
     for (int i = 0; coa->fd >= 0 && i < MAX_RECEIVED_PER_RUN; i++) {
         struct sockaddr_storage peer = {.ss_family = AF_UNSPEC};
         socklen_t peer_size = sizeof peer;
