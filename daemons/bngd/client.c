@@ -111,6 +111,38 @@ client_same_agent_ids(const struct client *a, const struct client *b)
             && nullable_string_is_equal(a->remote_id, b->remote_id));
 }
 
+bool
+client_has_line(const struct client *client)
+{
+    return client->key.tags.cvlan || client->circuit_id;
+}
+
+static const char *
+line_id(const struct client *client)
+{
+    return (client->circuit_id && !client->key.tags.cvlan ? client->circuit_id
+                                                          : "");
+}
+
+uint32_t
+client_line_hash(const struct client *client)
+{
+    const struct client_key *key = &client->key;
+
+    return hash_string(
+        line_id(client),
+        hash_pointer(key->port, key->tags.svlan << 16 | key->tags.cvlan));
+}
+
+bool
+client_same_line(const struct client *a, const struct client *b)
+{
+    return (client_has_line(a) && a->key.port == b->key.port
+            && a->key.tags.svlan == b->key.tags.svlan
+            && a->key.tags.cvlan == b->key.tags.cvlan
+            && !strcmp(line_id(a), line_id(b)));
+}
+
 struct identity
 client_identity(const struct client *client)
 {

@@ -49,6 +49,13 @@ void client_destroy(struct client *);
 bool client_has_agent_ids(const struct client *);
 bool client_same_agent_ids(const struct client *, const struct client *);
 
+/* A line is a pair of VLANs or, under fewer tags, a circuit ID.  On a pair the
+ * ID does not count, because there it may well be the client's own invention.
+ * A client with neither shares a line with no one. */
+bool client_has_line(const struct client *);
+uint32_t client_line_hash(const struct client *);
+bool client_same_line(const struct client *, const struct client *);
+
 /* Has every field that the client has. */
 struct identity client_identity(const struct client *);
 

@@ -43,42 +43,20 @@ sessions_destroy(struct sessions *all)
 }
 
 static bool
-has_own_line(const struct client *client)
-{
-    return client->key.tags.cvlan || client->circuit_id;
-}
-
-static uint32_t
-hash_line(const struct client *client)
-{
-    const struct client_key *key = &client->key;
-
-    return hash_string(
-        client->circuit_id ? client->circuit_id : "",
-        hash_pointer(key->port, key->tags.svlan << 16 | key->tags.cvlan));
-}
-
-static bool
 is_limited(const struct session *s)
 {
-    return s->grant.from_radius && has_own_line(&s->client);
+    return s->grant.from_radius && client_has_line(&s->client);
 }
 
 size_t
 sessions_count_on_line(const struct sessions *all, const struct client *client)
 {
-    const struct client_key *key = &client->key;
     const struct session *s;
     size_t n = 0;
 
-    HMAP_FOR_EACH_WITH_HASH (s, line_node, hash_line(client), &all->by_line) {
-        const struct client *other = &s->client;
-
-        n += (other->key.port == key->port
-              && other->key.tags.svlan == key->tags.svlan
-              && other->key.tags.cvlan == key->tags.cvlan
-              && nullable_string_is_equal(other->circuit_id,
-                                          client->circuit_id));
+    HMAP_FOR_EACH_WITH_HASH (s, line_node, client_line_hash(client),
+                             &all->by_line) {
+        n += client_same_line(&s->client, client);
     }
     return n;
 }
@@ -90,7 +68,8 @@ sessions_add(struct sessions *all, struct session *s)
     hmap_insert(&all->by_client, &s->client_node,
                 client_key_hash(&s->client.key));
     if (is_limited(s)) {
-        hmap_insert(&all->by_line, &s->line_node, hash_line(&s->client));
+        hmap_insert(&all->by_line, &s->line_node,
+                    client_line_hash(&s->client));
     }
 }
 
