@@ -228,6 +228,17 @@ session_accept(struct session *s, enum lease_kind kind,
              prefix_text(value).s, s->grant.pool);
         return false;
     }
+
+    /* A server knows clients by MAC address or client ID, which anyone can
+     * copy. */
+    const struct session *owner =
+        sessions_find_by_lease(s->bngd->sessions, value);
+    if (owner && strcmp(owner->grant.name, s->grant.name) != 0
+        && !client_same_line(&owner->client, &s->client)) {
+        NOTE(s, "the DHCP server gave %s, which %s is using",
+             prefix_text(value).s, owner->grant.name);
+        return false;
+    }
     if (!prefix_equals(value, &s->leases[kind].value)) {
         set_lease(s, kind, value);
     }

@@ -103,7 +103,8 @@ const struct prefix *session_offer(struct session *, enum lease_kind,
                                    const struct prefix *wanted);
 
 /* The same for a lease that an external server chose.  Returns false if it
- * does not belong in the pool. */
+ * does not belong in the pool, or another subscriber on another line has it.
+ */
 bool session_accept(struct session *, enum lease_kind, const struct prefix *);
 
 /* Binds the family's offers for 'seconds', or renews them, and sends 'reply',
