@@ -334,7 +334,8 @@ add_network_side(const struct builder *b)
     add_punt_flow(b, T_UPLINK, 20, "icmp6,icmp_type=136", PUNT_NEIGHBOR);
     FLOW(b, T_UPLINK, 10, "actions=" RESUBMIT(T_ROUTE));
 
-    add_punt_flow(b, T_WAN, 30, "udp,tp_src=67", PUNT_SERVER4);
+    add_punt_flow(b, T_WAN, 30, "udp,tp_src=67,tp_dst=67", PUNT_SERVER4);
+    add_punt_flow(b, T_WAN, 30, "udp,tp_src=67,tp_dst=68", PUNT_SERVER4);
     FLOW(b, T_WAN, 10, "actions=" RESUBMIT(T_BRIDGED_IN));
 }
 

@@ -277,9 +277,26 @@ match_reply(const struct relay *relay, const struct exchange_key *key,
     return x;
 }
 
+/* In a bridged pool, a router that relays may answer from any address that it
+ * has in the subnet. */
+static bool
+may_serve(const struct session *s, const struct prefix *sender)
+{
+    const struct pool_config *config = &session_pool(s)->config;
+
+    for (size_t i = 0; i < config->dhcp4.n; i++) {
+        if (prefix_equals(sender, &config->dhcp4.servers[i])) {
+            return true;
+        }
+    }
+    return (config->bridged
+            && prefix_contains(&config->ranges[LEASE_IPV4].network, sender)
+            && !sessions_find_by_lease(s->bngd->sessions, sender));
+}
+
 static const char *
 receive4(struct relay *relay, const struct packet_in *in,
-         struct cursor payload)
+         const struct prefix *sender, struct cursor payload)
 {
     struct dhcp4_msg msg;
     struct session *s;
@@ -293,6 +310,9 @@ receive4(struct relay *relay, const struct packet_in *in,
     const struct exchange *x = match_reply(relay, &key, in, &s);
     if (!x || !s) {
         return NULL;
+    }
+    if (!may_serve(s, sender)) {
+        return "DHCP reply that is not from one of the pool's servers";
     }
 
     uint32_t seconds = ntohl(dhcp4_option_be32(&msg, DHCP4_OPT_LEASE_TIME));
@@ -442,7 +462,8 @@ relay_receive(struct relay *relay, const struct packet_in *in)
 
     const char *error = ip_decode(&in->frame, &ip);
     error = error ? error : udp_decode(&ip, &udp);
-    return (error                      ? error
-            : ip.src.family == AF_INET ? receive4(relay, in, udp.payload)
-                                       : receive6(relay, in, udp.payload));
+    return (error ? error
+            : ip.src.family == AF_INET
+                ? receive4(relay, in, &ip.src, udp.payload)
+                : receive6(relay, in, udp.payload));
 }
