@@ -240,6 +240,23 @@ add_routed_pool(const struct builder *b, const struct pool *pool)
     }
 }
 
+/* OVS sees no ports in a fragment, not even in the first, so a request in
+ * pieces would reach a server without passing the relay. */
+static void
+shield_servers(const struct builder *b, const struct server_list *list)
+{
+    static const uint8_t tables[] = {T_ROUTE, T_BRIDGED_OUT};
+
+    for (size_t i = 0; i < list->n; i++) {
+        struct ip_match to = match_destination(&list->servers[i]);
+
+        for (size_t j = 0; j < ARRAY_SIZE(tables); j++) {
+            FLOW(b, tables[j], 40, "%s,nw_proto=17,ip_frag=first actions=drop",
+                 to.s);
+        }
+    }
+}
+
 static void
 allow_punt(const struct builder *b, const struct port *port,
            enum punt_reason reason, uint32_t rate, uint32_t burst)
@@ -367,6 +384,8 @@ pipeline_state(const struct bngd *bngd, const struct bridge *bridge,
         if (pool->usable && !pool->config.bridged) {
             add_routed_pool(&b, pool);
         }
+        shield_servers(&b, &pool->config.dhcp4);
+        shield_servers(&b, &pool->config.dhcp6);
     }
 
     PORT_FOR_EACH (port, bridge) {
