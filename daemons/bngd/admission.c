@@ -105,6 +105,9 @@ on_verdict(void *applicant, enum verdict verdict, struct grant *grant,
         events_add(bngd->events, &a->client, NULL, "refused: %s", reason);
         if (a->kind == REQUEST_FIRST) {
             guard_refuse(bngd->guard, &a->client, a->family);
+        } else if (a->packet) {
+            /* It has cost a RADIUS request. */
+            guard_count_stranger(bngd->guard, &a->client.key);
         }
     } else {
         COUNTER_INC(bng_client_deferred);
@@ -184,6 +187,9 @@ admission_admit(struct admission *admission, const struct packet_in *in,
     if (!find_applicant(admission, &client->key, family)) {
         if (hmap_count(&admission->applicants) >= MAX_APPLICANTS) {
             COUNTER_INC(bng_client_deferred);
+            return NULL;
+        }
+        if (!guard_pass_newcomer(bngd->guard, client)) {
             return NULL;
         }
         apply(admission, client, family, kind);

@@ -76,11 +76,19 @@ dispatch_request(struct bngd *bngd, const struct packet_in *in)
     report(bngd, in, receive_request(bngd, in));
 }
 
+static bool
+passes_guard(struct bngd *bngd, const struct packet_in *in)
+{
+    struct client_key key = client_key_from_packet(bngd, in);
+    struct eth_addr client;
+    bool relayed = !in->tags.cvlan && dhcp4_is_relayed(in, &client);
+
+    return guard_pass(bngd->guard, &key, relayed ? &client : NULL);
+}
+
 static const char *
 receive(struct bngd *bngd, const struct packet_in *in)
 {
-    struct client_key key;
-
     switch ((enum punt_reason) in->reason) {
     case PUNT_DHCP4:
     case PUNT_DHCP6:
@@ -88,8 +96,7 @@ receive(struct bngd *bngd, const struct packet_in *in)
     case PUNT_THROTTLED:
     case PUNT_ARP_SAMPLE:
     case PUNT_STATIC_ARP:
-        key = client_key_from_packet(bngd, in);
-        return (in->port->role == ROLE_ACCESS && guard_pass(bngd->guard, &key)
+        return (in->port->role == ROLE_ACCESS && passes_guard(bngd, in)
                     ? receive_request(bngd, in)
                     : NULL);
 

@@ -13,6 +13,8 @@
 #include "ovs-ext/daemon/counters.h"
 
 COUNTER_DEFINE(bng_flood_blocked, "Lines and clients blocked for flooding");
+COUNTER_DEFINE(bng_flood_dropped,
+               "Requests dropped in floods that the switch cannot block");
 COUNTER_DEFINE(bng_vlan_throttled,
                "Shared VLANs slowed for too many strangers");
 
@@ -26,12 +28,16 @@ COUNTER_DEFINE(bng_vlan_throttled,
 #define PACKET_RATE 20, 100 * TOKENS_PER_PACKET
 #define STRANGER_RATE 50, 200 * TOKENS_PER_PACKET
 
+/* An access node that relays speaks for many. */
+#define TOKENS_PER_RELAYED_PACKET (TOKENS_PER_PACKET / 100)
+
 /* How much a client, line or VLAN has lately done to deserve a block. */
 struct count {
     struct hmap_node node;
     struct client_key key;
     enum block_kind kind;
-    bool used; /* Since the last sweep. */
+    uint32_t part; /* If nonzero, a hash of who it is behind 'key'. */
+    bool used;     /* Since the last sweep. */
     struct token_bucket bucket;
 };
 
@@ -208,16 +214,18 @@ sweep_counts(struct alarm *alarm)
     }
 }
 
-/* Returns false if this is one more than the rate allows. */
+/* Returns false if this is more than the rate allows. */
 static bool
-count_one(struct guard *guard, const struct client_key *key,
-          enum block_kind kind, unsigned int rate, unsigned int burst)
+charge(struct guard *guard, const struct client_key *key, uint32_t part,
+       enum block_kind kind, unsigned int tokens, unsigned int rate,
+       unsigned int burst)
 {
-    uint32_t hash = client_key_hash(key);
+    uint32_t hash = client_key_hash(key) ^ part;
     struct count *count;
 
     HMAP_FOR_EACH_WITH_HASH (count, node, hash, &guard->counts) {
-        if (count->kind == kind && client_key_equals(&count->key, key)) {
+        if (count->kind == kind && count->part == part
+            && client_key_equals(&count->key, key)) {
             break;
         }
     }
@@ -228,6 +236,7 @@ count_one(struct guard *guard, const struct client_key *key,
         count = xmalloc(sizeof *count);
         count->key = *key;
         count->kind = kind;
+        count->part = part;
         token_bucket_init(&count->bucket, rate, burst);
         hmap_insert(&guard->counts, &count->node, hash);
         if (!alarm_is_set(&guard->sweep)) {
@@ -235,7 +244,19 @@ count_one(struct guard *guard, const struct client_key *key,
         }
     }
     count->used = true;
-    return token_bucket_withdraw(&count->bucket, TOKENS_PER_PACKET);
+    return token_bucket_withdraw(&count->bucket, tokens);
+}
+
+/* For a sender that the switch cannot single out, so that only we can drop its
+ * requests. */
+static bool
+charge_part(struct guard *guard, const struct client_key *key, uint32_t hash)
+{
+    bool ok = charge(guard, key, hash | 1, BLOCK_FLOOD, TOKENS_PER_PACKET,
+                     PACKET_RATE);
+
+    COUNTER_ADD(bng_flood_dropped, !ok);
+    return ok;
 }
 
 /* Whether all that has the client's tags is one customer's doing, whatever MAC
@@ -253,18 +274,23 @@ has_own_line(const struct bngd *bngd, const struct client_key *key)
 }
 
 bool
-guard_pass(struct guard *guard, const struct client_key *key)
+guard_pass(struct guard *guard, const struct client_key *key,
+           const struct eth_addr *relayed_for)
 {
     struct client culprit = {.key = *key};
 
     if (has_own_line(guard->bngd, key)) {
         culprit.key.mac = eth_addr_zero;
+        relayed_for = NULL;
     }
     if (find_block(guard, &culprit.key, BLOCK_FLOOD)) {
         return false;
     }
-    if (count_one(guard, &culprit.key, BLOCK_FLOOD, PACKET_RATE)) {
-        return true;
+    if (charge(guard, &culprit.key, 0, BLOCK_FLOOD,
+               relayed_for ? TOKENS_PER_RELAYED_PACKET : TOKENS_PER_PACKET,
+               PACKET_RATE)) {
+        return (!relayed_for
+                || charge_part(guard, key, hash_mac(*relayed_for, 0, 0)));
     }
 
     COUNTER_INC(bng_flood_blocked);
@@ -281,23 +307,38 @@ guard_is_refused(const struct guard *guard, const struct client_key *key,
     return find_block(guard, key, (enum block_kind) family) != NULL;
 }
 
+bool
+guard_pass_newcomer(struct guard *guard, const struct client *client)
+{
+    struct client_key vlan = client->key;
+
+    vlan.mac = eth_addr_zero;
+    return (vlan.tags.cvlan || !client->circuit_id
+            || charge_part(guard, &vlan, client_line_hash(client)));
+}
+
+/* On a shared VLAN, the switch cannot tell whose the strangers are. */
+void
+guard_count_stranger(struct guard *guard, const struct client_key *key)
+{
+    struct client vlan = {.key = *key};
+
+    vlan.key.mac = eth_addr_zero;
+    if (!vlan.key.tags.cvlan && !find_block(guard, &vlan.key, BLOCK_THROTTLE)
+        && !charge(guard, &vlan.key, 0, BLOCK_THROTTLE, TOKENS_PER_PACKET,
+                   STRANGER_RATE)) {
+        COUNTER_INC(bng_vlan_throttled);
+        add_block(guard, &vlan, BLOCK_THROTTLE, PENALTY_MSEC);
+    }
+}
+
 void
 guard_refuse(struct guard *guard, const struct client *client,
              enum family family)
 {
-    struct client vlan = {.key = client->key};
-
-    if (guard_is_refused(guard, &client->key, family)) {
-        return;
-    }
-    add_block(guard, client, (enum block_kind) family,
-              guard->bngd->settings.block_time * 1000LL);
-
-    /* On a shared VLAN, the switch cannot tell whose the strangers are. */
-    vlan.key.mac = eth_addr_zero;
-    if (!vlan.key.tags.cvlan && !find_block(guard, &vlan.key, BLOCK_THROTTLE)
-        && !count_one(guard, &vlan.key, BLOCK_THROTTLE, STRANGER_RATE)) {
-        COUNTER_INC(bng_vlan_throttled);
-        add_block(guard, &vlan, BLOCK_THROTTLE, PENALTY_MSEC);
+    if (!guard_is_refused(guard, &client->key, family)) {
+        add_block(guard, client, (enum block_kind) family,
+                  guard->bngd->settings.block_time * 1000LL);
+        guard_count_stranger(guard, &client->key);
     }
 }

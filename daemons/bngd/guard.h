@@ -33,8 +33,17 @@ struct block {
 struct guard *guard_create(struct bngd *);
 void guard_destroy(struct guard *);
 
-/* Counts a packet from the client.  Returns false if it is flooding. */
-bool guard_pass(struct guard *, const struct client_key *);
+/* Counts a packet from the client, or from a relay if 'relayed_for' is
+ * nonnull. Returns false if it is flooding. */
+bool guard_pass(struct guard *, const struct client_key *,
+                const struct eth_addr *relayed_for);
+
+/* Counts a client that is about to be authorised.  Returns false if its line,
+ * on a shared VLAN, brings too many. */
+bool guard_pass_newcomer(struct guard *, const struct client *);
+
+/* Counts a refusal that leads to no block. */
+void guard_count_stranger(struct guard *, const struct client_key *);
 
 /* Blocks a client's requests of one family for "block-time". */
 void guard_refuse(struct guard *, const struct client *, enum family);

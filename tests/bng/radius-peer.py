@@ -3,7 +3,7 @@
   radius-peer.py serve PORT SECRET MODE COUNT
       Takes COUNT different Access-Requests before it answers any, and prints
       how many different (port, identifier) pairs they had.  MODE is "good",
-      "twice", "wrong-secret" or "unsigned".
+      "reject", "twice", "wrong-secret" or "unsigned".
   radius-peer.py disconnect PORT SECRET USER
       Sends one Disconnect-Request, retransmits it, and replays it from
       another port; then sends one that is an hour old.
@@ -48,7 +48,7 @@ def serve(port, secret, mode, count):
         data, peer = sock.recvfrom(4096)
         requests[data[4:20]] = peer, data[1]
     for authenticator, (peer, id) in requests.items():
-        reply = packet(2, id, authenticator, b'',
+        reply = packet(2 + (mode == 'reject'), id, authenticator, b'',
                        b'wrong' if mode == 'wrong-secret' else secret,
                        mode != 'unsigned')
         for _ in range(1 + (mode == 'twice')):

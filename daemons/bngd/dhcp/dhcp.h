@@ -35,4 +35,7 @@ void dhcp4_push_headers(struct ofpbuf *, const struct dhcp4_header *,
 void dhcp6_push_headers(struct ofpbuf *, const struct bridge *,
                         const struct return_path *);
 
+/* Whether the packet is from a DHCPv4 relay, and if so for which client. */
+bool dhcp4_is_relayed(const struct packet_in *, struct eth_addr *client);
+
 #endif /* daemons/bngd/dhcp/dhcp.h */

@@ -289,6 +289,21 @@ check_request(const struct dhcp4_msg *msg, const struct packet_in *in)
     return NULL;
 }
 
+bool
+dhcp4_is_relayed(const struct packet_in *in, struct eth_addr *client)
+{
+    struct udp_datagram udp;
+    struct dhcp4_msg msg;
+    struct ip_packet ip;
+
+    if (in->frame.type != ETH_TYPE_IP || ip_decode(&in->frame, &ip)
+        || udp_decode(&ip, &udp) || dhcp4_decode(udp.payload, &msg)) {
+        return false;
+    }
+    *client = msg.h.chaddr;
+    return msg.h.giaddr != 0;
+}
+
 const char *
 dhcp4_receive(struct bngd *bngd, const struct packet_in *in,
               const struct ip_packet *ip)
