@@ -850,6 +850,9 @@ session_refresh(struct session *s)
         session_end(s, END_ADMIN_RESET, why ? why : "its pool was deleted");
         return false;
     }
+    if (s->grant.plan && !pools_find_plan(s->bngd->pools, s->grant.plan)) {
+        s->grant.plan = bngd_intern(s->bngd, s->bngd->settings.default_plan);
+    }
     if (!drop_unsuitable_leases(s)) {
         return false;
     }
