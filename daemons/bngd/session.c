@@ -158,7 +158,10 @@ extend_offer(struct session *s, enum family family)
     if (!session_has_family(s, family)) {
         s->expires[family] = time_msec() + OFFER_MSEC;
     }
-    if (s->state == SESSION_CANDIDATE) {
+
+    /* What RADIUS said must not be kept in reserve for later. */
+    if (s->state == SESSION_CANDIDATE
+        && !(s->grant.from_radius && s->next_advert)) {
         s->next_advert = time_msec() + OFFER_MSEC;
     }
     schedule(s);
