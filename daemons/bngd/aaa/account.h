@@ -46,6 +46,7 @@ struct account {
     long long int counted_in_flight;
     enum record_type in_flight;
     bool awaits_reading;
+    uint8_t unread_meters; /* A bit for each that the Stop is waiting for. */
 };
 
 /* Adds what the meter has passed since it was last read.  If it is being

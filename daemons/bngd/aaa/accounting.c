@@ -25,7 +25,9 @@ COUNTER_DEFINE(bng_accounting_lost,
 #define MAX_ACCOUNTS 1000000
 #define MAX_IN_FLIGHT 256
 #define RETRY_MSEC 2000
-#define LAST_READING_MSEC 3000
+
+/* A full switch takes many seconds to be read back and cleared. */
+#define LAST_READING_MSEC 60000
 
 struct accounting {
     struct bngd *bngd;
@@ -272,6 +274,7 @@ accounting_stop(struct account *a, bool read)
     if (a && read) {
         close_account(&a->alarm);
     } else if (a) {
+        a->unread_meters = (1u << N_DIRECTIONS) - 1;
         alarm_set(&a->alarm, time_msec() + LAST_READING_MSEC, close_account);
     }
 }
@@ -299,6 +302,12 @@ accounting_count(struct accounting *all, uint32_t slot, int direction,
     }
     if (a->awaits_reading && direction == DOWNSTREAM && !reset) {
         owe_interim(a);
+    }
+    if (a->unread_meters && reset) {
+        a->unread_meters &= ~(1u << direction);
+        if (!a->unread_meters) {
+            close_account(&a->alarm);
+        }
     }
 }
 
