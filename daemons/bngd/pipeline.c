@@ -26,6 +26,7 @@
 struct builder {
     const struct bridge *bridge;
     struct rule_set *rules;
+    bool alone; /* It is the gateway's only bridge. */
 };
 
 #define FLOW(B, ...) rule_set_add_flow((B)->rules, __VA_ARGS__)
@@ -218,13 +219,15 @@ add_routed_pool(const struct builder *b, const struct pool *pool)
          OWNER_ROUTED, "move:" REG_SENDER "[0..1]->" REG_OUTER_TYPE "[0..1]",
          RESUBMIT(T_ARP_REPLY));
 
-    /* Sending these to the next hop would only have them sent back. */
+    /* Sending these to the next hop would only have them sent back, unless it
+     * can send them to another bridge. */
     for (int kind = 0; kind < N_LEASE_KINDS; kind++) {
         const struct prefix *network = &config->ranges[kind].network;
 
         if (prefix_is_set(network)) {
-            add_punt_flow(b, T_DESTINATION, ROUTE_PRIORITY(network, false),
-                          match_destination(network).s, PUNT_NO_HOST);
+            FLOW(b, T_DESTINATION, ROUTE_PRIORITY(network, false),
+                 "%s%s actions=" PUNT, match_destination(network).s,
+                 b->alone ? "" : "," REG_FROM "=1", BNG_PUNT(PUNT_NO_HOST));
         }
     }
 
@@ -360,7 +363,9 @@ void
 pipeline_state(const struct bngd *bngd, const struct bridge *bridge,
                struct rule_set *rules)
 {
-    const struct builder b = {bridge, rules};
+    const struct bridges *bridges = bngd->agent->bridges;
+    const struct builder b = {
+        bridge, rules, !bridges_next(bridges, bridges_next(bridges, NULL))};
     const struct settings *settings = &bngd->settings;
     struct prefix link_local = nd_link_local(bridge->mac);
 
