@@ -76,11 +76,10 @@ coa_create(struct bngd *bngd)
 }
 
 static void
-forget_oldest(struct coa *coa)
+forget(struct coa *coa, struct exchange *x)
 {
-    struct exchange *x = CONTAINER_OF(ovs_list_pop_front(&coa->by_age),
-                                      struct exchange, age_node);
-
+    ovs_list_remove(&x->age_node);
+    ovs_assert(coa->by_age.next != &x->age_node); /* For the analyzer. */
     if (x->pending) {
         ovs_list_remove(&x->watcher.node);
     }
@@ -93,14 +92,13 @@ forget_oldest(struct coa *coa)
 static void
 forget_expired(struct coa *coa)
 {
-    while (!ovs_list_is_empty(&coa->by_age)) {
-        const struct exchange *x = CONTAINER_OF(ovs_list_front(&coa->by_age),
-                                                struct exchange, age_node);
+    struct exchange *x;
 
+    LIST_FOR_EACH_SAFE (x, age_node, &coa->by_age) {
         if (time_msec() - x->received < REMEMBER_MSEC) {
             return;
         }
-        forget_oldest(coa);
+        forget(coa, x);
     }
 }
 
@@ -116,8 +114,10 @@ close_socket(struct coa *coa)
 void
 coa_destroy(struct coa *coa)
 {
-    while (!ovs_list_is_empty(&coa->by_age)) {
-        forget_oldest(coa);
+    struct exchange *x;
+
+    LIST_FOR_EACH_SAFE (x, age_node, &coa->by_age) {
+        forget(coa, x);
     }
     close_socket(coa);
     hmap_destroy(&coa->exchanges);
@@ -194,7 +194,8 @@ serve(struct coa *coa, const struct radius_msg *request,
       const struct sockaddr_storage *peer, const char *secret)
 {
     if (hmap_count(&coa->exchanges) >= MAX_REMEMBERED) {
-        forget_oldest(coa);
+        forget(coa, CONTAINER_OF(ovs_list_front(&coa->by_age), struct exchange,
+                                 age_node));
     }
 
     struct exchange *x = xzalloc(sizeof *x);
