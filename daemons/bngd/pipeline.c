@@ -26,6 +26,7 @@
 struct builder {
     const struct bridge *bridge;
     struct rule_set *rules;
+    bool alone; /* It is the gateway's only bridge. */
 };
 
 #define FLOW(B, ...) rule_set_add_flow((B)->rules, __VA_ARGS__)
@@ -218,13 +219,15 @@ add_routed_pool(const struct builder *b, const struct pool *pool)
          OWNER_ROUTED, "move:" REG_SENDER "[0..1]->" REG_OUTER_TYPE "[0..1]",
          RESUBMIT(T_ARP_REPLY));
 
-    /* Sending these to the next hop would only have them sent back. */
+    /* Sending these to the next hop would only have them sent back, unless it
+     * can send them to another bridge. */
     for (int kind = 0; kind < N_LEASE_KINDS; kind++) {
         const struct prefix *network = &config->ranges[kind].network;
 
         if (prefix_is_set(network)) {
-            add_punt_flow(b, T_DESTINATION, ROUTE_PRIORITY(network, false),
-                          match_destination(network).s, PUNT_NO_HOST);
+            FLOW(b, T_DESTINATION, ROUTE_PRIORITY(network, false),
+                 "%s%s actions=" PUNT, match_destination(network).s,
+                 b->alone ? "" : "," REG_FROM "=1", BNG_PUNT(PUNT_NO_HOST));
         }
     }
 
@@ -237,6 +240,23 @@ add_routed_pool(const struct builder *b, const struct pool *pool)
         FLOW(b, T_UPLINK, 30, "%s,nw_proto=17,tp_dst=547 actions=" PUNT,
              match_source(&config->dhcp6.servers[i]).s,
              BNG_PUNT(PUNT_SERVER6));
+    }
+}
+
+/* OVS sees no ports in a fragment, not even in the first, so a request in
+ * pieces would reach a server without passing the relay. */
+static void
+shield_servers(const struct builder *b, const struct server_list *list)
+{
+    static const uint8_t tables[] = {T_ROUTE, T_BRIDGED_OUT};
+
+    for (size_t i = 0; i < list->n; i++) {
+        struct ip_match to = match_destination(&list->servers[i]);
+
+        for (size_t j = 0; j < ARRAY_SIZE(tables); j++) {
+            FLOW(b, tables[j], 40, "%s,nw_proto=17,ip_frag=first actions=drop",
+                 to.s);
+        }
     }
 }
 
@@ -334,7 +354,8 @@ add_network_side(const struct builder *b)
     add_punt_flow(b, T_UPLINK, 20, "icmp6,icmp_type=136", PUNT_NEIGHBOR);
     FLOW(b, T_UPLINK, 10, "actions=" RESUBMIT(T_ROUTE));
 
-    add_punt_flow(b, T_WAN, 30, "udp,tp_src=67", PUNT_SERVER4);
+    add_punt_flow(b, T_WAN, 30, "udp,tp_src=67,tp_dst=67", PUNT_SERVER4);
+    add_punt_flow(b, T_WAN, 30, "udp,tp_src=67,tp_dst=68", PUNT_SERVER4);
     FLOW(b, T_WAN, 10, "actions=" RESUBMIT(T_BRIDGED_IN));
 }
 
@@ -342,7 +363,9 @@ void
 pipeline_state(const struct bngd *bngd, const struct bridge *bridge,
                struct rule_set *rules)
 {
-    const struct builder b = {bridge, rules};
+    const struct bridges *bridges = bngd->agent->bridges;
+    const struct builder b = {
+        bridge, rules, !bridges_next(bridges, bridges_next(bridges, NULL))};
     const struct settings *settings = &bngd->settings;
     struct prefix link_local = nd_link_local(bridge->mac);
 
@@ -366,6 +389,8 @@ pipeline_state(const struct bngd *bngd, const struct bridge *bridge,
         if (pool->usable && !pool->config.bridged) {
             add_routed_pool(&b, pool);
         }
+        shield_servers(&b, &pool->config.dhcp4);
+        shield_servers(&b, &pool->config.dhcp6);
     }
 
     PORT_FOR_EACH (port, bridge) {

@@ -3,10 +3,13 @@
   radius-peer.py serve PORT SECRET MODE COUNT
       Takes COUNT different Access-Requests before it answers any, and prints
       how many different (port, identifier) pairs they had.  MODE is "good",
-      "twice", "wrong-secret" or "unsigned".
+      "reject", "twice", "wrong-secret" or "unsigned".
   radius-peer.py disconnect PORT SECRET USER
       Sends one Disconnect-Request, retransmits it, and replays it from
       another port; then sends one that is an hour old.
+  radius-peer.py plain PORT SECRET USER
+      Sends a Disconnect-Request without a timestamp, the same every time, and
+      prints the answer's code.
 """
 import hashlib
 import hmac
@@ -45,7 +48,7 @@ def serve(port, secret, mode, count):
         data, peer = sock.recvfrom(4096)
         requests[data[4:20]] = peer, data[1]
     for authenticator, (peer, id) in requests.items():
-        reply = packet(2, id, authenticator, b'',
+        reply = packet(2 + (mode == 'reject'), id, authenticator, b'',
                        b'wrong' if mode == 'wrong-secret' else secret,
                        mode != 'unsigned')
         for _ in range(1 + (mode == 'twice')):
@@ -66,6 +69,14 @@ def disconnect(port, secret, user):
         print(sock.recv(4096)[0])
     new_socket().sendto(data, (LOOPBACK, port))
     sock.sendto(request(3600), (LOOPBACK, port))
+
+
+def plain(port, secret, user):
+    sock = new_socket()
+    sock.sendto(packet(40, 1, bytes(16),
+                       bytes([1, 2 + len(user)]) + user.encode(), secret, True),
+                (LOOPBACK, port))
+    print(sock.recv(4096)[0])
 
 
 globals()[sys.argv[1]](int(sys.argv[2]), sys.argv[3].encode(), *sys.argv[4:])
