@@ -35,6 +35,8 @@ daemons_bngd_ovs_bngd_SOURCES = \
 	daemons/bngd/dhcp/quarantine.h \
 	daemons/bngd/dhcp/relay.c \
 	daemons/bngd/dhcp/relay.h \
+	daemons/bngd/dhcp/turnover.c \
+	daemons/bngd/dhcp/turnover.h \
 	daemons/bngd/dispatch.c \
 	daemons/bngd/dispatch.h \
 	daemons/bngd/events.c \

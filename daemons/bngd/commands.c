@@ -8,6 +8,7 @@
 
 #include "daemons/bngd/aaa/accounting.h"
 #include "daemons/bngd/aaa/radius-client.h"
+#include "daemons/bngd/dhcp/relay.h"
 #include "daemons/bngd/explain.h"
 #include "daemons/bngd/filter.h"
 #include "daemons/bngd/guard.h"
@@ -226,6 +227,7 @@ unblock(struct unixctl_conn *conn, int argc, const char *argv[], void *bngd_)
             xasprintf("blocks lifted: %zu\n",
                       guard_lift(bngd->guard, block_matches, &filter));
 
+        relay_forget_identities(bngd->relay);
         unixctl_command_reply(conn, reply);
         free(reply);
         filter_destroy(&filter);

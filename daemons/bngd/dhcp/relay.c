@@ -7,6 +7,7 @@
 #include "packets.h"
 #include "timeval.h"
 
+#include "daemons/bngd/dhcp/turnover.h"
 #include "daemons/bngd/events.h"
 #include "daemons/bngd/neighbor.h"
 #include "daemons/bngd/pool.h"
@@ -21,6 +22,7 @@ COUNTER_DEFINE(bng_relay_unmatched, "Replies from DHCP servers to no request");
 #define EXCHANGE_MSEC 20000
 #define MAX_EXCHANGES 131072
 #define MAX_AGENT_ID 120
+#define MAX_REMEMBERED_SECONDS (7 * 24 * 3600)
 
 /* What identifies a request in the reply to it. */
 struct exchange_key {
@@ -45,15 +47,18 @@ struct exchange {
 struct relay {
     struct bngd *bngd;
     struct hmap exchanges;
+    struct turnover *turnover;
+    uint32_t longest_lease; /* That any server has granted, in seconds. */
 };
 
 struct relay *
 relay_create(struct bngd *bngd)
 {
-    struct relay *relay = xmalloc(sizeof *relay);
+    struct relay *relay = xzalloc(sizeof *relay);
 
     relay->bngd = bngd;
     hmap_init(&relay->exchanges);
+    relay->turnover = turnover_create();
     return relay;
 }
 
@@ -76,7 +81,32 @@ relay_destroy(struct relay *relay)
         end_exchange(&x->alarm);
     }
     hmap_destroy(&relay->exchanges);
+    turnover_destroy(relay->turnover);
     free(relay);
+}
+
+void
+relay_forget_identities(struct relay *relay)
+{
+    turnover_clear(relay->turnover);
+}
+
+/* For a request that can make a lease. */
+static bool
+may_lease(struct relay *relay, const struct session *s, uint32_t identity)
+{
+    uint32_t seconds =
+        MAX(relay->longest_lease, session_pool(s)->config.lease_time);
+
+    if (turnover_admit(relay->turnover, s->grant.name, identity,
+                       MIN(seconds, MAX_REMEMBERED_SECONDS))) {
+        return true;
+    }
+    events_add(s->bngd->events, &s->client, s->grant.name,
+               "not relayed: it holds leases as %d other clients (lift this "
+               "with bng/unblock)",
+               TURNOVER_LIMIT);
+    return false;
 }
 
 static struct exchange *
@@ -203,6 +233,14 @@ relay_forward4(struct relay *relay, struct session *s,
     const struct pool_config *config = &session_pool(s)->config;
     ovs_be32 own = prefix_ipv4(&config->gateway);
     struct exchange_key key = key_for_dhcp4(&msg->h);
+    struct cursor id = dhcp4_option(msg, DHCP4_OPT_CLIENT_ID);
+
+    if (msg->type == DHCP4_REQUEST
+        && !may_lease(
+            relay, s,
+            hash_bytes(id.data, id.size, hash_mac(msg->h.chaddr, 0, 0)))) {
+        return;
+    }
 
     struct exchange *x = (msg->h.hops < DHCP4_MAX_HOPS && msg->h.giaddr != own
                               ? begin_exchange(relay, &key, s, in, path)
@@ -327,6 +365,7 @@ receive4(struct relay *relay, const struct packet_in *in,
 
     struct ofpbuf *reply = make_reply4(x, &session_pool(s)->config, in, &msg);
     if (grants) {
+        relay->longest_lease = MAX(relay->longest_lease, seconds);
         session_bind(s, FAMILY_IPV4, &x->client.tags,
                      dhcp4_option(&msg, DHCP4_OPT_CLIENT_ID), seconds, reply);
         return NULL;
@@ -344,11 +383,35 @@ receive4(struct relay *relay, const struct packet_in *in,
 
 /* DHCPv6. */
 
+static bool
+asks_for_lease6(const struct dhcp6_msg *msg)
+{
+    return (msg->type == DHCP6_REQUEST || msg->type == DHCP6_RENEW
+            || msg->type == DHCP6_REBIND
+            || (msg->type == DHCP6_SOLICIT && msg->rapid_commit));
+}
+
+/* A server gives a lease to each identity association. */
+static uint32_t
+identity6(const struct dhcp6_msg *msg)
+{
+    uint32_t hash = hash_bytes(msg->client_id.data, msg->client_id.size, 6);
+
+    for (size_t i = 0; i < msg->n_ias; i++) {
+        hash = hash_3words(hash, msg->ias[i].code, msg->ias[i].iaid);
+    }
+    return hash;
+}
+
 void
 relay_forward6(struct relay *relay, struct session *s,
                const struct packet_in *in, const struct dhcp6_msg *msg,
                const struct return_path *path)
 {
+    if (asks_for_lease6(msg) && !may_lease(relay, s, identity6(msg))) {
+        return;
+    }
+
     const struct pool *pool = session_pool(s);
     struct exchange_key key = {path->ip.addr, msg->xid, FAMILY_IPV6};
     struct exchange *x = (msg->n_relays + 1 < DHCP6_MAX_RELAYS
@@ -443,6 +506,7 @@ receive6(struct relay *relay, const struct packet_in *in,
                        || x->type == DHCP6_RENEW || x->type == DHCP6_REBIND));
     uint32_t seconds = grants ? accept_leases(s, &msg) : 0;
     if (seconds) {
+        relay->longest_lease = MAX(relay->longest_lease, seconds);
         session_bind(s, FAMILY_IPV6, &x->client.tags, msg.client_id, seconds,
                      reply);
     } else {

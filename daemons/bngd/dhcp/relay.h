@@ -17,6 +17,9 @@ void relay_forward4(struct relay *, struct session *, const struct packet_in *,
 void relay_forward6(struct relay *, struct session *, const struct packet_in *,
                     const struct dhcp6_msg *, const struct return_path *);
 
+/* Lets every subscriber start afresh towards the limit in turnover.h. */
+void relay_forget_identities(struct relay *);
+
 /* For a packet from a server.  Returns NULL, or what is wrong with it. */
 const char *relay_receive(struct relay *, const struct packet_in *);
 
