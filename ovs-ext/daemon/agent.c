@@ -27,6 +27,11 @@ VLOG_DEFINE_THIS_MODULE(agent);
 
 #define TRIM_INTERVAL_MSEC 10000
 
+/* After a reconnection, the lock can still be with our own old connection,
+ * which a server on the network takes two probe intervals to give up. */
+#define LOCAL_LOCK_MSEC 1000
+#define REMOTE_LOCK_MSEC 20000
+
 struct main_loop {
     struct agent agent;
     struct ovsdb_idl_loop db;
@@ -34,6 +39,7 @@ struct main_loop {
     struct unixctl_server *unixctl;
     struct status *status;
     struct alarm trim;
+    struct alarm displaced;
     bool ready; /* Both databases are complete and the lock was ours. */
     bool exiting;
 };
@@ -110,6 +116,32 @@ trim_memory(struct alarm *alarm)
 {
     malloc_trim(0);
     alarm_set(alarm, time_msec() + TRIM_INTERVAL_MSEC, trim_memory);
+}
+
+static void
+give_way(struct alarm *alarm)
+{
+    struct main_loop *loop = CONTAINER_OF(alarm, struct main_loop, displaced);
+
+    VLOG_ERR("exiting: another %s runs as node %s (give each switch its own "
+             "external_ids:system-id)",
+             loop->agent.class->name, loop->agent.node);
+    loop->exiting = true;
+}
+
+/* A lock does not fence the switch, so a daemon that lost it must stop. */
+static void
+watch_lock(struct main_loop *loop)
+{
+    bool local = !strncmp(loop->agent.db_remote, "unix:", 5);
+
+    if (!ovsdb_idl_is_lock_contended(loop->agent.db)) {
+        alarm_cancel(&loop->displaced);
+    } else if (!alarm_is_set(&loop->displaced)) {
+        alarm_set(&loop->displaced,
+                  time_msec() + (local ? LOCAL_LOCK_MSEC : REMOTE_LOCK_MSEC),
+                  give_way);
+    }
 }
 
 static void
@@ -195,6 +227,7 @@ run_turn(struct main_loop *loop)
                   || (ovsdb_idl_has_ever_connected(agent->db)
                       && ovsdb_idl_has_lock(agent->db));
     if (loop->ready) {
+        watch_lock(loop);
         run_daemon(agent);
     }
     unixctl_server_run(loop->unixctl);
@@ -260,6 +293,7 @@ main_loop_destroy(struct main_loop *loop)
     free(agent->stores);
     status_destroy(loop->status);
     alarm_cancel(&loop->trim);
+    alarm_cancel(&loop->displaced);
     unixctl_server_destroy(loop->unixctl);
     ovsdb_idl_loop_destroy(&loop->db);
     ovsdb_idl_loop_destroy(&loop->ovs);
