@@ -215,15 +215,14 @@ batch_destroy(struct batch *batch)
 }
 
 static void
-send_oldest(struct ipfix *ipfix)
+send_to_all(struct ipfix *ipfix, struct batch *batch)
 {
-    struct batch *batch =
-        CONTAINER_OF(ovs_list_pop_front(&ipfix->queue), struct batch, node);
     const struct shash_node *node;
 
     SHASH_FOR_EACH (node, &ipfix->collectors) {
         send_batch(ipfix, node->data, batch);
     }
+    ovs_list_remove(&batch->node);
     ipfix->n_queued--;
     batch_destroy(batch);
 }
@@ -247,6 +246,8 @@ close_batch(struct ipfix *ipfix, int family)
 static bool
 send_queued(struct ipfix *ipfix, long long int now)
 {
+    struct batch *batch;
+
     for (int i = 0; i < 2; i++) {
         if (ipfix->filling[i] && ipfix->filling[i]->due <= now) {
             close_batch(ipfix, i);
@@ -254,8 +255,11 @@ send_queued(struct ipfix *ipfix, long long int now)
             poll_timer_wait_until(ipfix->filling[i]->due);
         }
     }
-    while (ipfix->n_queued && token_bucket_withdraw(&ipfix->pace, 1)) {
-        send_oldest(ipfix);
+    LIST_FOR_EACH_SAFE (batch, node, &ipfix->queue) {
+        if (!token_bucket_withdraw(&ipfix->pace, 1)) {
+            break;
+        }
+        send_to_all(ipfix, batch);
     }
     return ipfix->n_queued > 0;
 }
@@ -346,7 +350,11 @@ destroy_collectors(struct shash *collectors)
 void
 ipfix_destroy(struct ipfix *ipfix)
 {
-    for (send_queued(ipfix, LLONG_MAX); ipfix->n_queued; send_oldest(ipfix)) {
+    struct batch *batch;
+
+    send_queued(ipfix, LLONG_MAX);
+    LIST_FOR_EACH_SAFE (batch, node, &ipfix->queue) {
+        send_to_all(ipfix, batch);
         xnanosleep(1000000 / MESSAGES_PER_MSEC);
     }
     destroy_collectors(&ipfix->collectors);

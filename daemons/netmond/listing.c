@@ -136,6 +136,8 @@ flow_to_json(const struct listing *l, const void *item_)
     const struct side *entry = biflow_entry_side(b);
     const struct volume *out = &b->sides[OPENER].total;
     const struct volume *back = &b->sides[RESPONDER].total;
+    json_int_t packets = out->packets + back->packets;
+    json_int_t bytes = out->bytes + back->bytes;
 
     return json_pack(
         "{ss so si so si sb ss? ss sb sI sI sI sI sI sI so so so ss? ss? so}",
@@ -145,9 +147,7 @@ flow_to_json(const struct listing *l, const void *item_)
         report_prefix(&item->addresses[RESPONDER]), "dport",
         b->sides[RESPONDER].port, "useful", biflow_is_useful(b), "reason",
         biflow_reason(b), "state", biflow_state(b), "midstream",
-        b->is_midstream, "packets",
-        (json_int_t) (out->packets + back->packets), "bytes",
-        (json_int_t) (out->bytes + back->bytes), "src_packets",
+        b->is_midstream, "packets", packets, "bytes", bytes, "src_packets",
         (json_int_t) out->packets, "src_bytes", (json_int_t) out->bytes,
         "dst_packets", (json_int_t) back->packets, "dst_bytes",
         (json_int_t) back->bytes, "response_ms",
@@ -206,6 +206,7 @@ static json_t *
 host_to_json(const struct listing *l OVS_UNUSED, const void *item)
 {
     const struct host *h = item;
+    json_int_t bytes = h->bytes_sent + h->bytes_received;
 
     return json_pack(
         "{so ss sb sb sf sI sI sI sI sI sI sI sI}", "address",
@@ -214,8 +215,7 @@ host_to_json(const struct listing *l OVS_UNUSED, const void *item)
         host_useful_fraction(h), "out_degree", (json_int_t) h->out_degree,
         "in_degree", (json_int_t) h->in_degree, "port_degree",
         (json_int_t) h->port_degree, "flows", (json_int_t) host_count_flows(h),
-        "failed_flows", (json_int_t) h->n_failed, "bytes",
-        (json_int_t) (h->bytes_sent + h->bytes_received), "bytes_sent",
+        "failed_flows", (json_int_t) h->n_failed, "bytes", bytes, "bytes_sent",
         (json_int_t) h->bytes_sent, "bytes_received",
         (json_int_t) h->bytes_received);
 }

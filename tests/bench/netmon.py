@@ -95,7 +95,8 @@ def add_load_ports():
 
 def load_command(mode, first=0, count=UNLIMITED, seconds=UNLIMITED,
                  rate=UNLIMITED):
-    return 'tcp-load', 'load-one', 'load-two', mode, first, count, seconds, rate
+    return ('tcp-load', 'load-one', 'load-two', mode, first, count, seconds,
+            rate)
 
 
 def load(*args, **keys):

@@ -208,7 +208,7 @@ worker_destroy(struct worker *w)
     }
 
     size_t n_lost = w->n_changes;
-    LIST_FOR_EACH_POP (job, node, &w->changes) {
+    LIST_FOR_EACH_SAFE (job, node, &w->changes) {
         free(job);
     }
     latch_destroy(&w->news);
