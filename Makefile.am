@@ -5,7 +5,7 @@ AM_CPPFLAGS = -I$(top_srcdir) -I$(top_builddir) \
 	-isystem $(OVS_BUILDDIR)/lib -isystem $(OVS_SRCDIR)/lib \
 	-isystem $(OVS_BUILDDIR) -isystem $(OVS_SRCDIR) \
 	$(JANSSON_CFLAGS) $(CAPNG_CFLAGS) $(CRYPTO_CFLAGS) $(EVENT_CFLAGS) \
-	$(SQLITE_CFLAGS) $(PQ_CFLAGS) $(PCAP_CFLAGS)
+	$(SQLITE_CFLAGS) $(PQ_CFLAGS) $(PCAP_CFLAGS) $(RTR_CFLAGS)
 AM_CFLAGS = -std=gnu11 -Wall -Wextra -Wshadow -Wformat=2 \
 	-Wno-format-nonliteral -Wstrict-prototypes -Wmissing-prototypes \
 	-fno-strict-aliasing $(WERROR_CFLAGS) $(SANITIZER_CFLAGS)
@@ -58,3 +58,6 @@ include daemons/bngd/automake.mk
 include daemons/bcastd/automake.mk
 include daemons/netmond/automake.mk
 include daemons/webd/automake.mk
+include daemons/routed/automake.mk
+include daemons/lspd/automake.mk
+include daemons/sdxd/automake.mk

@@ -26,6 +26,7 @@ PKG_CHECK_MODULES([EVENT], [libevent libevent_openssl libssl])
 PKG_CHECK_MODULES([SQLITE], [sqlite3])
 PKG_CHECK_MODULES([PQ], [libpq])
 PKG_CHECK_MODULES([PCAP], [libpcap])
+PKG_CHECK_MODULES([RTR], [rtrlib])
 PKG_CHECK_MODULES([CMOCKA], [cmocka], [have_cmocka=yes], [have_cmocka=no])
 AM_CONDITIONAL([HAVE_CMOCKA], [test $have_cmocka = yes])
 CARRIER_CHECK_OVS

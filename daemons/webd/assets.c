@@ -22,10 +22,12 @@ EMBED(style_css, "style.css");
 EMBED(icon_svg, "icon.svg");
 EMBED(app_js, "app.js");
 EMBED(cards_js, "cards.js");
+EMBED(paths_js, "paths.js");
+EMBED(exchange_js, "exchange.js");
 EMBED(widgets_js, "widgets.js");
 
 struct assets {
-    struct asset files[7];
+    struct asset files[9];
 };
 
 /* Empty if the library is missing, which the dashboard then says. */
@@ -56,6 +58,8 @@ assets_load(void)
         {"/icon.svg", "image/svg+xml", icon_svg, 0},
         {"/app.js", JAVASCRIPT, app_js, 0},
         {"/cards.js", JAVASCRIPT, cards_js, 0},
+        {"/paths.js", JAVASCRIPT, paths_js, 0},
+        {"/exchange.js", JAVASCRIPT, exchange_js, 0},
         {"/widgets.js", JAVASCRIPT, widgets_js, 0},
         {"/chart.js", JAVASCRIPT, read_chart_library(), 0},
     }};

@@ -34,6 +34,8 @@ dashboard_files = \
 	daemons/webd/dashboard/cards.js \
 	daemons/webd/dashboard/icon.svg \
 	daemons/webd/dashboard/index.html \
+	daemons/webd/dashboard/paths.js \
+	daemons/webd/dashboard/exchange.js \
 	daemons/webd/dashboard/style.css \
 	daemons/webd/dashboard/widgets.js
 # automake writes no rule for a target that it sees named here.

@@ -8,16 +8,17 @@
 #include "sset.h"
 
 const char *const daemon_names[] = {
-    "ovs-linkd", "ovs-bngd", "ovs-bcastd", "ovs-netmond", "ovs-webd", NULL,
+    "ovs-linkd", "ovs-bngd", "ovs-bcastd", "ovs-netmond", "ovs-routed",
+    "ovs-lspd",  "ovs-sdxd", "ovs-webd",   NULL,
 };
 
 const char *
 service_name(enum service service)
 {
     static const char *const names[N_SERVICES] = {
-        [SERVICE_LINK] = "link",
-        [SERVICE_NETMON] = "netmon",
-        [SERVICE_BNG] = "bng",
+        [SERVICE_LINK] = "link",   [SERVICE_NETMON] = "netmon",
+        [SERVICE_BNG] = "bng",     [SERVICE_SDX] = "sdx",
+        [SERVICE_LSP] = "lsp",     [SERVICE_ROUTE] = "route",
         [SERVICE_BCAST] = "bcast",
     };
 

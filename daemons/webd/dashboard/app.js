@@ -3,6 +3,8 @@ import {$, MAX_ITEMS, card, cards, get, listing} from './cards.js';
 import {
   badge, bar, button, count, drawMap, element, flowHistory, kindOf, scaled, scatter, time,
 } from './widgets.js';
+import './exchange.js';
+import './paths.js';
 
 const REFRESH_MSEC = 5000;
 
