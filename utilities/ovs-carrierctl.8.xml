@@ -105,13 +105,13 @@
   <h1>Monitoring Commands</h1>
   <xi:include href="utilities/carrierctl/netmon.xml" xmlns:xi="http://www.w3.org/2003/XInclude"/>
 
-  <h2>Routing</h2>
+  <h1>Routing Commands</h1>
   <xi:include href="utilities/carrierctl/route.xml" xmlns:xi="http://www.w3.org/2003/XInclude"/>
 
-  <h2>Reserved Paths</h2>
+  <h1>Reserved Path Commands</h1>
   <xi:include href="utilities/carrierctl/lsp.xml" xmlns:xi="http://www.w3.org/2003/XInclude"/>
 
-  <h2>Exchange</h2>
+  <h1>Exchange Commands</h1>
   <xi:include href="utilities/carrierctl/exchange.xml" xmlns:xi="http://www.w3.org/2003/XInclude"/>
 
   <h1>Web Commands</h1>
