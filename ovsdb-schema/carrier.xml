@@ -304,9 +304,9 @@
   <table name="Link" title="One direction of a link between two bridges">
     <p>
       <code>ovs-linkd</code> writes a row for each <code>core</code> port on
-      which it has heard another bridge.  The row stands for the direction
-      that leaves by the port.  It keeps its UUID, whatever its state, until
-      the port goes or loses its role.
+      which it has heard another bridge.  The row stands for the direction that
+      leaves by the port.  It keeps its UUID, whatever its state, until the
+      port goes or loses its role.
     </p>
     <column name="node">The <ref table="Agent" column="node"/>.</column>
     <column name="bridge">The bridge.</column>
@@ -314,14 +314,29 @@
     <column name="peer_node">The node at the far end.</column>
     <column name="peer_bridge">The bridge at the far end.</column>
     <column name="peer_port">The port at the far end.</column>
+    <column name="peer_mac">
+      The Ethernet address of the bridge at the far end.
+    </column>
     <column name="state">
       <code>up</code> while the far end is heard, <code>blocked</code> while
       RSTP keeps the port from forwarding, otherwise <code>down</code>.  A link
       is usable if the rows of both its ends are <code>up</code>.
     </column>
+    <column name="reason">Why it is down.</column>
     <column name="bandwidth">
       The port's <code>carrier-bandwidth</code>, in bits per second.
     </column>
+    <column name="used">
+      The rate at which the port has lately been sending, to within a tenth or
+      100 kbit/s.  Measured only on bridges that route.
+    </column>
+    <column name="metric">
+      The port's <code>carrier-metric</code>.  The default is 10.
+    </column>
+    <column name="delay">
+      The port's <code>carrier-delay</code>, in microseconds.
+    </column>
+    <column name="mtu">The port's MTU, if it has one.</column>
     <column name="services">The services that the bridge asks for.</column>
   </table>
 
@@ -452,5 +467,250 @@
       When the token stops working, in milliseconds since the epoch.
     </column>
     <column name="external_ids">For other programs.</column>
+  </table>
+
+  <table name="Edge" title="A port on which a bridge is the router">
+    <p>
+      <code>ovs-linkd</code> writes a row for each <code>edge</code> port that
+      has a <code>carrier-address</code>, on bridges with the
+      <code>route</code> service.
+    </p>
+    <column name="node">The <ref table="Agent" column="node"/>.</column>
+    <column name="bridge">The bridge.</column>
+    <column name="port">The port.</column>
+    <column name="up">Whether the port has carrier.</column>
+    <column name="addresses">The port's <code>carrier-address</code>.</column>
+    <column name="gateways">The port's <code>carrier-gateway</code>.</column>
+    <column name="bandwidth">
+      The port's <code>carrier-bandwidth</code>.
+    </column>
+    <column name="mtu">The port's MTU, if it has one.</column>
+  </table>
+
+  <table name="Route" title="A static route">
+    <column name="name">The route's name.</column>
+    <column name="prefix">The destination.</column>
+    <column name="via">
+      The next hop, in the subnet of an <ref table="Edge"/>.
+    </column>
+    <column name="external_ids">For the operator.</column>
+  </table>
+
+  <table name="Neighbor" title="A host or router behind an edge port">
+    <p>
+      <code>ovs-routed</code> keeps here what it has learned by ARP and
+      neighbour discovery.
+    </p>
+    <column name="node">The <ref table="Agent" column="node"/>.</column>
+    <column name="bridge">The bridge.</column>
+    <column name="port">The port.</column>
+    <column name="address">The IP address.</column>
+    <column name="mac">The Ethernet address.</column>
+  </table>
+
+  <table name="Domain" title="Settings of the routed network">
+    <p>
+      Without a row, every setting has its default.
+    </p>
+    <column name="asn">
+      The autonomous system number that answers to requests give.
+    </column>
+    <column name="first_label">
+      The lowest MPLS label to give out, by default 16.
+    </column>
+    <column name="last_label">The highest, by default 61,439.</column>
+    <column name="external_ids">For the operator.</column>
+  </table>
+
+  <table name="Customer" title="Someone who may hold reserved paths">
+    <column name="name">
+      The name, as in <ref table="Token" column="customer"/>.
+    </column>
+    <column name="prefixes">
+      Both ends of each of the customer's LSPs must lie within these.
+    </column>
+    <column name="quota">
+      The most bandwidth that the customer's LSPs may ask for at any one time,
+      counting each direction.  The default is no limit.
+    </column>
+    <column name="max_lsps">
+      The most LSPs that have not ended, by default 100.
+    </column>
+    <column name="external_ids">For the operator.</column>
+  </table>
+
+  <table name="LSP" title="A reservation">
+    <p>
+      Only the <code>ovs-lspd</code> that admits may change these rows: ask it
+      through <ref table="LSP_Request"/>.  Anyone may delete one, which frees
+      all that it holds.  A row that has ended is deleted after a day, or when
+      10,000 later ones have ended.
+    </p>
+    <column name="name">The LSP's name.</column>
+    <column name="customer">The <ref table="Customer"/> that holds it.</column>
+    <column name="source">The prefix from which traffic comes.</column>
+    <column name="destination">The prefix to which it goes.</column>
+    <column name="bandwidth">The rate asked for.</column>
+    <column name="start">When it is to start.  The default is at once.</column>
+    <column name="duration">
+      How long it is to last.  The default is until it is deleted.
+    </column>
+    <column name="max_delay">
+      The most that a path's links may delay a packet, in microseconds.
+    </column>
+    <column name="max_segment">The most that one segment may carry.</column>
+    <column name="avoid">
+      Links that no path may use, each as <var>switch</var>,
+      <var>switch</var><code>:</code><var>port</var> or
+      <var>switch</var><code>:</code><var>switch</var>.
+    </column>
+    <column name="bidirectional">
+      Whether the same is reserved from the destination to the source.
+    </column>
+    <column name="protect">Whether each segment has a backup path.</column>
+    <column name="partial">
+      Whether less than <ref column="bandwidth"/> will do for a start.
+    </column>
+    <column name="spread">
+      Whether flows that no rule matches are spread over the segments, as they
+      are by default, or stay best effort.
+    </column>
+    <column name="rules">
+      Rules that pin flows to segments, first match first, each as
+      <var>number</var><code>:</code><var>match</var>.
+    </column>
+    <column name="status">
+      <code>scheduled</code> before it starts; <code>installing</code> until
+      every node has confirmed; then <code>active</code>, or
+      <code>degraded</code> while it has less bandwidth or protection than it
+      was given; <code>expired</code> after its end; <code>failed</code> if it
+      could not be installed.
+    </column>
+    <column name="reason">
+      Why it has less than was asked for, or has ended.
+    </column>
+    <column name="begins">When the booking begins.</column>
+    <column name="ends">When it ends or has ended.</column>
+    <column name="full_at">
+      When each segment is booked to grow to its <ref table="LSP_Segment"
+      column="full_bandwidth"/>.
+    </column>
+    <column name="segments">Its paths.</column>
+    <column name="mtu">The largest IP packet that every path carries.</column>
+    <column name="revision">
+      Incremented by each change that the switches must follow.
+    </column>
+    <column name="nodes">The nodes that must confirm it.</column>
+    <column name="confirmed">
+      Each node writes here the <ref column="revision"/> that its switches and
+      queues have confirmed.
+    </column>
+    <column name="external_ids">For the operator.</column>
+  </table>
+
+  <table name="LSP_Segment" title="One labelled path of a reservation">
+    <column name="number">
+      Its number among the segments of its direction.
+    </column>
+    <column name="reverse">
+      Whether it leads from the destination to the source.
+    </column>
+    <column name="label">
+      Its MPLS label, which is also the number of its queue on every hop.
+    </column>
+    <column name="bandwidth">Its rate.</column>
+    <column name="full_bandwidth">
+      Its rate from <ref table="LSP" column="full_at"/> on.
+    </column>
+    <column name="path">
+      For each bridge in turn, the port by which packets enter and the one by
+      which they leave, as
+      <var>node</var><code>/</code><var>bridge</var><code>/</code><var>port</var>.
+      A segment that has lost its path keeps its label and the first port.
+    </column>
+    <column name="backup">
+      The same for a path that shares no link with it.
+    </column>
+  </table>
+
+  <table name="LSP_Request" title="A request to make or change a reservation">
+    <p>
+      A client inserts a row, waits for <ref column="answer"/> and deletes the
+      row.  One that it leaves behind is deleted a minute after the answer.
+    </p>
+    <column name="name">The LSP's name.</column>
+    <column name="verb">
+      <code>add</code> makes an LSP, and succeeds too if one exists with the
+      same terms.  <code>set</code> changes one.
+    </column>
+    <column name="given">The columns that a <code>set</code> changes.</column>
+    <column name="on_behalf_of">
+      The <ref table="Customer"/> to whose LSPs the request is confined.
+    </column>
+    <column name="batch">
+      Requests of one transaction that have the same text here are admitted
+      together or not at all.
+    </column>
+    <column name="position">The order within the batch.</column>
+    <column name="customer">See <ref table="LSP" column="customer"/>.</column>
+    <column name="source">See <ref table="LSP" column="source"/>.</column>
+    <column name="destination">
+      See <ref table="LSP" column="destination"/>.
+    </column>
+    <column name="bandwidth">
+      See <ref table="LSP" column="bandwidth"/>.
+    </column>
+    <column name="start">See <ref table="LSP" column="start"/>.</column>
+    <column name="duration">See <ref table="LSP" column="duration"/>.</column>
+    <column name="max_delay">
+      See <ref table="LSP" column="max_delay"/>.
+    </column>
+    <column name="max_segment">
+      See <ref table="LSP" column="max_segment"/>.
+    </column>
+    <column name="avoid">See <ref table="LSP" column="avoid"/>.</column>
+    <column name="bidirectional">
+      See <ref table="LSP" column="bidirectional"/>.
+    </column>
+    <column name="protect">See <ref table="LSP" column="protect"/>.</column>
+    <column name="partial">See <ref table="LSP" column="partial"/>.</column>
+    <column name="spread">See <ref table="LSP" column="spread"/>.</column>
+    <column name="rules">See <ref table="LSP" column="rules"/>.</column>
+    <column name="admitted">
+      Whether the LSP has the new terms.  The answer follows when its nodes
+      have confirmed them.
+    </column>
+    <column name="answer">
+      The JSON object that <code>ovs-carrierctl --json lsp-add</code> prints.
+    </column>
+    <column name="answered">When it was given.</column>
+  </table>
+
+  <table name="LSP_Port" title="A port that has queues">
+    <p>
+      Each <code>ovs-lspd</code> writes a row for each of its ports with a
+      <code>carrier-bandwidth</code>.  Bandwidth is reserved only on ports that
+      have a row without a problem.
+    </p>
+    <column name="node">The <ref table="Agent" column="node"/>.</column>
+    <column name="bridge">The bridge.</column>
+    <column name="port">The port.</column>
+    <column name="problem">Why queues are not in force.</column>
+  </table>
+
+  <table name="LSP_Admission" title="The state of admission">
+    <p>
+      Kept by the <code>ovs-lspd</code> that holds the lock
+      <code>lsp_admission</code>.
+    </p>
+    <column name="node">Its node.</column>
+    <column name="serial">
+      Every transaction of that daemon requires the value that it last saw and
+      increments it, so that a former holder of the lock can change nothing.
+    </column>
+    <column name="next_label">
+      Where the search for a free label starts, so that labels rest before they
+      are used again.
+    </column>
   </table>
 </database>
