@@ -2,11 +2,17 @@ sbin_PROGRAMS += daemons/linkd/ovs-linkd
 daemons_linkd_ovs_linkd_SOURCES = \
 	daemons/linkd/discovery.c \
 	daemons/linkd/discovery.h \
+	daemons/linkd/edges.c \
+	daemons/linkd/edges.h \
 	daemons/linkd/keys.c \
 	daemons/linkd/keys.h \
+	daemons/linkd/liveness.c \
+	daemons/linkd/liveness.h \
 	daemons/linkd/main.c \
 	daemons/linkd/pipeline.c \
 	daemons/linkd/pipeline.h \
+	daemons/linkd/usage.c \
+	daemons/linkd/usage.h \
 	daemons/linkd/vlan-limit.c \
 	daemons/linkd/vlan-limit.h
 

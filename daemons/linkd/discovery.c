@@ -6,16 +6,17 @@
 #include "lib/vswitch-idl.h"
 #include "openvswitch/json.h"
 #include "openvswitch/vlog.h"
+#include "packets.h"
 #include "timeval.h"
 
+#include "daemons/linkd/liveness.h"
+#include "daemons/linkd/usage.h"
 #include "ovs-ext/daemon/agent.h"
 #include "ovs-ext/daemon/alarm.h"
 #include "ovs-ext/daemon/counters.h"
 #include "ovs-ext/daemon/database.h"
-#include "ovs-ext/daemon/problems.h"
 #include "ovs-ext/daemon/row-store.h"
 #include "ovs-ext/packet/lldp.h"
-#include "ovs-ext/text/values.h"
 
 VLOG_DEFINE_THIS_MODULE(discovery);
 
@@ -33,25 +34,31 @@ static struct vlog_rate_limit rl = VLOG_RATE_LIMIT_INIT(60, 60);
 #define PUNT_LLDP 0
 #define PUNTS_PER_SECOND 50
 #define MATCH_LLDP "dl_dst=" LLDP_NEAREST_BRIDGE ",dl_type=0x88cc"
-#define NO_BANDWIDTH (-1)
+
+struct link_figures {
+    int64_t bandwidth, used, metric, delay, mtu, services;
+};
 
 struct link {
     struct stored_row row;
     char *bridge;
     char *port;
     struct lldp_msg peer;
+    struct eth_addr peer_mac;
     int silent_hellos;
+    struct rule_set rules;
 
     /* As in the database. */
     const char *state;
-    int64_t bandwidth;
-    unsigned int services;
+    const char *reason;
+    struct link_figures figures;
 };
 
 struct discovery {
     struct agent *agent;
     struct row_store *store;
     struct shash links; /* By port name, which is unique in a switch. */
+    struct usage *usage;
     struct alarm hello;
     struct alarm review;
 };
@@ -64,7 +71,7 @@ link_create(struct discovery *d, const char *bridge, const char *port)
     link->bridge = xstrdup(bridge);
     link->port = xstrdup(port);
     link->state = "down";
-    link->bandwidth = NO_BANDWIDTH;
+    link->figures.bandwidth = RATE_UNSET;
     shash_add(&d->links, port, link);
     return link;
 }
@@ -73,6 +80,7 @@ static void
 link_destroy(struct discovery *d, struct link *link)
 {
     shash_find_and_delete(&d->links, link->port);
+    rule_set_clear(&link->rules);
     free(link->bridge);
     free(link->port);
     free(link);
@@ -93,7 +101,10 @@ link_load(void *d_, const struct ovsdb_idl_row *header)
     ovs_strlcpy(link->peer.node, row->peer_node, sizeof link->peer.node);
     ovs_strlcpy(link->peer.bridge, row->peer_bridge, sizeof link->peer.bridge);
     ovs_strlcpy(link->peer.port, row->peer_port, sizeof link->peer.port);
-    link->bandwidth = IDL_INTEGER(row, bandwidth, NO_BANDWIDTH);
+    link->figures.bandwidth = IDL_INTEGER(row, bandwidth, RATE_UNSET);
+    if (row->peer_mac) {
+        eth_addr_from_string(row->peer_mac, &link->peer_mac);
+    }
     if (strcmp(row->state, "up") != 0) {
         link->silent_hellos = MAX_SILENT_HELLOS;
     }
@@ -106,6 +117,7 @@ link_save(void *d OVS_UNUSED, const struct stored_row *row,
           struct json *columns)
 {
     const struct link *link = CONTAINER_OF(row, struct link, row);
+    const struct link_figures *f = &link->figures;
     struct json *services = json_array_create_empty();
 
     row_put_string(columns, "bridge", link->bridge);
@@ -114,29 +126,20 @@ link_save(void *d OVS_UNUSED, const struct stored_row *row,
     row_put_string(columns, "peer_bridge", link->peer.bridge);
     row_put_string(columns, "peer_port", link->peer.port);
     row_put_string(columns, "state", link->state);
-    row_put_optional(columns, "bandwidth", link->bandwidth != NO_BANDWIDTH,
-                     link->bandwidth);
+    row_put_string(columns, "reason", link->reason);
+    row_put_mac(columns, "peer_mac", link->peer_mac);
+    row_put_optional(columns, "bandwidth", f->bandwidth >= 0, f->bandwidth);
+    row_put_optional(columns, "used", f->used >= 0, f->used);
+    row_put_optional(columns, "metric", f->metric > 0, f->metric);
+    row_put_optional(columns, "delay", f->delay > 0, f->delay);
+    row_put_optional(columns, "mtu", f->mtu > 0, f->mtu);
     for (enum service s = 0; s < N_SERVICES; s++) {
-        if (link->services & SERVICE_BIT(s)) {
+        if (f->services & SERVICE_BIT(s)) {
             json_array_add(services, json_string_create(service_name(s)));
         }
     }
     json_object_put(columns, "services",
                     json_array_create_2(json_string_create("set"), services));
-}
-
-/* Leaves '*bandwidth' alone if the key is bad. */
-static char *
-read_bandwidth(const struct port *port, int64_t *bandwidth)
-{
-    const char *text = smap_get(&port->cfg->external_ids, "carrier-bandwidth");
-    int64_t value = NO_BANDWIDTH;
-    char *error = text ? rate_parse(text, &value) : NULL;
-
-    if (!error) {
-        *bandwidth = value;
-    }
-    return error;
 }
 
 static bool
@@ -148,34 +151,75 @@ is_blocked(const struct port *port)
             || nullable_string_is_equal(state, "Learning"));
 }
 
-/* Brings the link's row up to date. */
+/* Returns NULL if the link works.  BFD outranks LLDP, which falls silent
+ * whenever the neighbour's daemon is stopped. */
+static const char *
+find_fault(const struct link *link, const struct bridge *bridge,
+           const struct port *port)
+{
+    enum liveness bfd = liveness_get(bridge, port);
+
+    return (!port->link_up         ? "no carrier"
+            : bfd == LIVENESS_DOWN ? "BFD is down"
+            : bfd == LIVENESS_UNWATCHED
+                    && link->silent_hellos >= MAX_SILENT_HELLOS
+                ? "no LLDP is heard"
+                : NULL);
+}
+
+static void
+state_peer(struct link *link, const struct bridge *bridge,
+           const struct port *port)
+{
+    rule_set_restate(&link->rules, bridge->reconciler);
+    if (bridge->services & SERVICE_BIT(SERVICE_ROUTE)) {
+        rule_set_add_flow(
+            &link->rules, TABLE_TO_PEER, 1,
+            REG_OUT_PORT "=%d actions=set_field:" ETH_ADDR_FMT "->eth_src,"
+                         "set_field:" ETH_ADDR_FMT
+                         "->eth_dst," SET_REG(REG_SVLAN) ",%s",
+            port->id, ETH_ADDR_ARGS(bridge->mac),
+            ETH_ADDR_ARGS(link->peer_mac), port->vlan.tag, EGRESS);
+    }
+}
+
+/* Brings the link's row and flow up to date. */
 static void
 link_update(struct discovery *d, struct link *link,
             const struct bridge *bridge, const struct port *port)
 {
-    int64_t bandwidth = link->bandwidth;
-
-    free(read_bandwidth(port, &bandwidth));
     if (!port->link_up) {
         link->silent_hellos = MAX_SILENT_HELLOS;
     }
 
-    const char *state = (!port->link_up                            ? "down"
-                         : is_blocked(port)                        ? "blocked"
-                         : link->silent_hellos < MAX_SILENT_HELLOS ? "up"
-                                                                   : "down");
-    bool new_state = strcmp(state, link->state) != 0;
+    bool blocked = port->link_up && is_blocked(port);
+    const char *reason = blocked ? NULL : find_fault(link, bridge, port);
+    const char *state = blocked ? "blocked" : reason ? "down" : "up";
+    const struct link_figures figures = {
+        .bandwidth =
+            (port->bandwidth == RATE_UNREADABLE ? link->figures.bandwidth
+                                                : port->bandwidth),
+        .used = usage_get(d->usage, port->name),
+        .metric = port->metric,
+        .delay = port->delay,
+        .mtu = port->mtu,
+        .services = bridge->services,
+    };
+
+    bool new_state = (strcmp(state, link->state) != 0
+                      || !nullable_string_is_equal(reason, link->reason));
     if (new_state) {
-        VLOG_INFO_RL(&rl, "port %s: the link to %s on %s is %s", port->name,
-                     link->peer.bridge, link->peer.node, state);
+        VLOG_INFO_RL(&rl, "port %s: the link to %s on %s is %s%s%s",
+                     port->name, link->peer.bridge, link->peer.node, state,
+                     reason ? ": " : "", reason ? reason : "");
     }
-    if (new_state || bandwidth != link->bandwidth
-        || bridge->services != link->services) {
+    if (new_state || memcmp(&figures, &link->figures, sizeof figures) != 0) {
         link->state = state;
-        link->bandwidth = bandwidth;
-        link->services = bridge->services;
+        link->reason = reason;
+        link->figures = figures;
         row_store_put(d->store, &link->row);
     }
+    state_peer(link, bridge, port);
 }
 
 static void
@@ -283,10 +327,12 @@ discovery_receive(struct discovery *d, const struct packet_in *in)
         link = link_create(d, in->bridge->name, in->port->name);
     }
 
-    bool is_new = !same_peer(&link->peer, &lldp);
+    bool is_new = (!same_peer(&link->peer, &lldp)
+                   || !eth_addr_equals(link->peer_mac, in->frame.src));
     bool was_silent = link->silent_hellos >= MAX_SILENT_HELLOS;
     if (is_new) {
         link->peer = lldp;
+        link->peer_mac = in->frame.src;
         row_store_put(d->store, &link->row);
     }
     link->silent_hellos = lldp.ttl ? 0 : MAX_SILENT_HELLOS;
@@ -300,20 +346,12 @@ discovery_receive(struct discovery *d, const struct packet_in *in)
 
 void
 discovery_configure(struct discovery *d, const struct bridge *bridge,
-                    struct rule_set *rules, struct sset *problems)
+                    struct rule_set *rules)
 {
     bool has_core = false;
 
     rule_set_restate(rules, bridge->reconciler);
     PORT_FOR_EACH (port, bridge) {
-        int64_t bandwidth;
-        char *error = read_bandwidth(port, &bandwidth);
-
-        if (error) {
-            problems_add(problems, "port %s: carrier-bandwidth: %s",
-                         port->name, error);
-            free(error);
-        }
         if (port->role == ROLE_CORE) {
             has_core = true;
             punt_allow(rules, SERVICE_LINK, PUNT_LLDP, port, PUNTS_PER_SECOND,
@@ -332,6 +370,21 @@ discovery_configure(struct discovery *d, const struct bridge *bridge,
     discovery_review_soon(d);
 }
 
+void
+discovery_remove_bridge(struct discovery *d, const struct bridge *bridge)
+{
+    const struct shash_node *node;
+
+    SHASH_FOR_EACH (node, &d->links) {
+        struct link *link = node->data;
+
+        if (!strcmp(link->bridge, bridge->name)) {
+            rule_set_clear(&link->rules);
+        }
+    }
+    discovery_review_soon(d);
+}
+
 struct discovery *
 discovery_create(struct agent *agent)
 {
@@ -341,6 +394,7 @@ discovery_create(struct agent *agent)
 
     d->agent = agent;
     d->store = agent_add_store(agent, &class, d);
+    d->usage = usage_create(agent);
     shash_init(&d->links);
     ovsdb_idl_add_column(agent->ovs, &ovsrec_port_col_rstp_status);
     alarm_set(&d->hello, time_msec() + HELLO_MSEC, on_hello);
@@ -356,6 +410,7 @@ discovery_destroy(struct discovery *d)
         link_destroy(d, node->data);
     }
     shash_destroy(&d->links);
+    usage_destroy(d->usage);
     alarm_cancel(&d->hello);
     alarm_cancel(&d->review);
     free(d);

@@ -7,14 +7,14 @@ struct agent;
 struct bridge;
 struct packet_in;
 struct rule_set;
-struct sset;
 
 struct discovery *discovery_create(struct agent *);
 void discovery_destroy(struct discovery *);
 
 /* States the flows that take LLDP from the bridge's ports in 'rules'. */
 void discovery_configure(struct discovery *, const struct bridge *,
-                         struct rule_set *rules, struct sset *problems);
+                         struct rule_set *rules);
+void discovery_remove_bridge(struct discovery *, const struct bridge *);
 
 /* Has the links compared with the ports later in this turn of the loop. */
 void discovery_review_soon(struct discovery *);

@@ -1,7 +1,9 @@
 #include <config.h>
 
 #include "daemons/linkd/discovery.h"
+#include "daemons/linkd/edges.h"
 #include "daemons/linkd/keys.h"
+#include "daemons/linkd/liveness.h"
 #include "daemons/linkd/pipeline.h"
 #include "daemons/linkd/vlan-limit.h"
 #include "ovs-ext/daemon/agent.h"
@@ -10,6 +12,9 @@
 struct linkd {
     struct agent *agent;
     struct discovery *discovery;
+    struct edges *edges;
+    bool ports_changed;
+    bool bfd_is_stale;
 };
 
 /* A bridge's 'aux'. */
@@ -26,7 +31,10 @@ linkd_create(struct agent *agent)
 
     linkd->agent = agent;
     linkd->discovery = discovery_create(agent);
+    linkd->edges = edges_create(agent);
+    linkd->ports_changed = linkd->bfd_is_stale = true;
     bond_add_columns(agent->ovs);
+    liveness_add_columns(agent->ovs);
     vlan_limit_add_columns(agent->ovs);
     return linkd;
 }
@@ -43,7 +51,9 @@ linkd_configure(void *linkd_, struct bridge *bridge, struct sset *problems)
     struct link_bridge *lb = bridge->aux;
     keys_check(bridge, problems);
     pipeline_build(bridge, &lb->pipeline);
-    discovery_configure(linkd->discovery, bridge, &lb->lldp, problems);
+    discovery_configure(linkd->discovery, bridge, &lb->lldp);
+    liveness_check(bridge, problems);
+    linkd->ports_changed = linkd->bfd_is_stale = true;
     lb->needs_qinq = vlan_limit_is_needed(bridge, problems);
 }
 
@@ -56,7 +66,8 @@ linkd_remove(void *linkd_, struct bridge *bridge, bool deleted OVS_UNUSED)
     rule_set_clear(&lb->pipeline);
     rule_set_clear(&lb->lldp);
     free(lb);
-    discovery_review_soon(linkd->discovery);
+    discovery_remove_bridge(linkd->discovery, bridge);
+    linkd->ports_changed = linkd->bfd_is_stale = true;
 }
 
 static void
@@ -70,9 +81,16 @@ linkd_packet_in(void *linkd_, const struct packet_in *in)
 static void
 linkd_run(void *linkd_)
 {
-    const struct linkd *linkd = linkd_;
+    struct linkd *linkd = linkd_;
     const struct agent *agent = linkd->agent;
 
+    if (linkd->ports_changed && agent->started) {
+        linkd->ports_changed = false;
+        edges_update(linkd->edges);
+    }
+    if (linkd->bfd_is_stale && agent->ovs_txn) {
+        linkd->bfd_is_stale = liveness_configure(agent);
+    }
     BRIDGE_FOR_EACH (bridge, agent->bridges) {
         const struct link_bridge *lb = bridge->aux;
 
@@ -81,6 +99,14 @@ linkd_run(void *linkd_)
             break;
         }
     }
+}
+
+static bool
+linkd_is_busy(const void *linkd_)
+{
+    const struct linkd *linkd = linkd_;
+
+    return linkd->ports_changed || linkd->bfd_is_stale;
 }
 
 static void
@@ -92,6 +118,7 @@ linkd_destroy(void *linkd_)
         linkd_remove(linkd, bridge, false);
     }
     discovery_destroy(linkd->discovery);
+    edges_destroy(linkd->edges);
     free(linkd);
 }
 
@@ -108,6 +135,8 @@ main(int argc, char *argv[])
         .create = linkd_create,
         .destroy = linkd_destroy,
         .run = linkd_run,
+        .start = linkd_run,
+        .is_busy = linkd_is_busy,
     };
 
     return agent_main(argc, argv, &class);

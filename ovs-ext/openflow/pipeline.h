@@ -46,10 +46,21 @@
 #define TABLE_OUTPUT 215
 #define TABLE_PUNT 220 /* See punt.h. */
 
+/* TO_PEER addresses an untagged packet to the bridge at the far end of the
+ * core port in REG_OUT_PORT, and sends it there. */
+#define TABLE_TO_PEER 216
+
+/* Has ovs-routed tell the sender of an untagged IP packet that it exceeds the
+ * MTU in REG_MTU. */
+#define TABLE_TOO_BIG (TABLE_ROUTE + 29)
+#define REG_MTU "reg9"
+#define REG_MTU_INDEX 9
+
 #define RESUBMIT(TABLE) "resubmit(," OVS_STRINGIZE(TABLE) ")"
 #define UNTAG RESUBMIT(TABLE_UNTAG)
 #define EGRESS RESUBMIT(TABLE_EGRESS)
 #define OUTPUT RESUBMIT(TABLE_OUTPUT)
+#define TO_PEER RESUBMIT(TABLE_TO_PEER)
 
 /* Registers, as names for flow text and as indexes into 'struct flow'.  Ports
  * go by their 'id' in 'struct port', and VLAN 0 means no tag.  reg8 to reg15,
@@ -82,6 +93,14 @@ enum {
 #define FLAG_UNTAGGED 0x1   /* UNTAG has run. */
 #define FLAG_TUNNEL 0x2     /* Came in by a dot1q-tunnel port. */
 #define FLAG_QINQ_8021Q 0x4 /* Within EGRESS: the port's qinq-ethtype. */
+
+/* The packet has left a reserved path and is due for an edge port's queue.  It
+ * no longer has a label to be classified by, so ovs-routed sends it from
+ * QUEUE_MAC plus the queue's number, which is in REG_QUEUE. */
+#define FLAG_QUEUED 0x8
+#define REG_QUEUE REG_FLAGS "[16..31]"
+#define QUEUE_MAC "0e:ca:77:00:00:00"
+#define QUEUE_MAC_HIGH_BITS 0x0eca7700
 
 #define HAS_FLAG(FLAG) \
     REG_FLAGS "=" OVS_STRINGIZE(FLAG) "/" OVS_STRINGIZE(FLAG)

@@ -28,6 +28,7 @@ port_add_columns(struct ovsdb_idl *idl)
         &ovsrec_port_col_bond_mode,    &ovsrec_port_col_other_config,
         &ovsrec_port_col_external_ids, &ovsrec_interface_col_name,
         &ovsrec_interface_col_ofport,  &ovsrec_interface_col_link_state,
+        &ovsrec_interface_col_mtu,
     };
 
     for (size_t i = 0; i < ARRAY_SIZE(columns); i++) {
@@ -47,7 +48,30 @@ port_is_claimed(const struct port *port, unsigned int services)
     return (port->role == ROLE_INVALID
             || (services & SERVICE_BIT(SERVICE_BNG)
                 && (port->role == ROLE_ACCESS || port->role == ROLE_UPLINK
-                    || port->role == ROLE_WAN || port->role == ROLE_PPPOE)));
+                    || port->role == ROLE_WAN || port->role == ROLE_PPPOE))
+            || (services & SERVICE_BIT(SERVICE_ROUTE)
+                && (port->role == ROLE_CORE || port_is_routed_edge(port))));
+}
+
+char *
+delay_parse(const char *text, int64_t *usec)
+{
+    size_t n = strspn(text, "0123456789.");
+    const char *unit = &text[n];
+    double scale = (!strcmp(unit, "us")   ? 1
+                    : !strcmp(unit, "ms") ? 1e3
+                    : !strcmp(unit, "s")  ? 1e6
+                                          : 0);
+    char *end;
+    double value = strtod(text, &end) * scale;
+
+    if (!n || end != unit || !scale || value > MAX_DELAY_USEC) {
+        return xasprintf("\"%s\" is not a delay of up to 10s, such as 250us "
+                         "or 1.5ms",
+                         text);
+    }
+    *usec = (int64_t) (value * 10 + 5) / 10;
+    return NULL;
 }
 
 static int
@@ -69,6 +93,9 @@ read_members(struct port *port)
             port->members[port->n_members++] = *iface->ofport;
             port->link_up |=
                 !nullable_string_is_equal(iface->link_state, "down");
+            if (iface->n_mtu && (!port->mtu || *iface->mtu < port->mtu)) {
+                port->mtu = MIN(*iface->mtu, UINT16_MAX);
+            }
         }
     }
     qsort(port->members, port->n_members, sizeof *port->members,
@@ -206,11 +233,48 @@ read_keys(struct port *port, const struct port *previous,
     port->priority = (int) priority;
 }
 
+static char *
+parse_metric(const char *text, int64_t *metric)
+{
+    return integer_parse(text, 1, UINT16_MAX, metric);
+}
+
+static int64_t
+read_number(const struct port *port, const char *key,
+            char *(*parse)(const char *, int64_t *), int64_t if_absent,
+            int64_t if_bad, struct sset *problems)
+{
+    const char *text = smap_get(&port->cfg->external_ids, key);
+    int64_t value = if_absent;
+
+    return (text && failed(port, key, parse(text, &value), problems) ? if_bad
+                                                                     : value);
+}
+
+static void
+read_link_keys(struct port *port, const struct port *previous,
+               struct sset *problems)
+{
+    port->bandwidth = read_number(port, "carrier-bandwidth", rate_parse,
+                                  RATE_UNSET, previous->bandwidth, problems);
+    port->line_rate = read_number(port, "carrier-line-rate", rate_parse,
+                                  RATE_UNSET, previous->line_rate, problems);
+    port->metric = read_number(port, "carrier-metric", parse_metric,
+                               DEFAULT_METRIC, previous->metric, problems);
+    port->delay = read_number(port, "carrier-delay", delay_parse, 0,
+                              previous->delay, problems);
+}
+
 struct port *
 port_create(const struct ovsrec_port *cfg, const struct port *previous,
             struct sset *problems)
 {
-    static const struct port unknown = {.priority = DEFAULT_PRIORITY};
+    static const struct port unknown = {
+        .priority = DEFAULT_PRIORITY,
+        .bandwidth = RATE_UNREADABLE,
+        .line_rate = RATE_UNREADABLE,
+        .metric = DEFAULT_METRIC,
+    };
     struct port *port = xzalloc(sizeof *port);
 
     port->name = xstrdup(cfg->name);
@@ -218,6 +282,7 @@ port_create(const struct ovsrec_port *cfg, const struct port *previous,
     read_members(port);
     vlan_config_init(&port->vlan, cfg);
     read_keys(port, previous ? previous : &unknown, problems);
+    read_link_keys(port, previous ? previous : &unknown, problems);
     return port;
 }
 

@@ -29,6 +29,13 @@ enum {
     PORT_N_FAMILIES
 };
 
+/* Values of a port's rates. */
+#define RATE_UNSET (-1)
+#define RATE_UNREADABLE (-2) /* The key has been bad since we started. */
+
+#define DEFAULT_METRIC 10
+#define MAX_DELAY_USEC 10000000
+
 struct port {
     char *name;
     const struct ovsrec_port *cfg;
@@ -46,6 +53,13 @@ struct port {
     struct prefix address[PORT_N_FAMILIES]; /* "carrier-address". */
     struct prefix gateway[PORT_N_FAMILIES]; /* "carrier-gateway". */
     int priority;                           /* "carrier-priority". */
+
+    /* Of the link that leaves by the port. */
+    int64_t bandwidth; /* "carrier-bandwidth". */
+    int64_t line_rate; /* "carrier-line-rate". */
+    int64_t metric;    /* "carrier-metric". */
+    int64_t delay;     /* "carrier-delay", in microseconds. */
+    int mtu;           /* The least of its members'; 0 if none has one. */
 };
 
 void port_add_columns(struct ovsdb_idl *);
@@ -57,6 +71,19 @@ struct port *port_create(const struct ovsrec_port *,
 void port_destroy(struct port *);
 
 const char *port_role_name(enum port_role);
+
+/* Parses a delay such as "250us" or "1.5ms" into microseconds.  Returns NULL,
+ * or a message that the caller must free. */
+char *delay_parse(const char *, int64_t *usec) OVS_WARN_UNUSED_RESULT;
+
+/* Whether a bridge that routes is the gateway of a subnet on the port. */
+static inline bool
+port_is_routed_edge(const struct port *port)
+{
+    return (port->role == ROLE_EDGE
+            && (prefix_is_set(&port->address[PORT_IPV4])
+                || prefix_is_set(&port->address[PORT_IPV6])));
+}
 
 /* Whether one of 'services' takes everything that comes in by the port, so
  * that it must never be switched like an ordinary one. */
