@@ -52,7 +52,7 @@
 
 /* Has ovs-routed tell the sender of an untagged IP packet that it exceeds the
  * MTU in REG_MTU. */
-#define TABLE_TOO_BIG (TABLE_ROUTE + 29)
+#define TABLE_TOO_BIG 159
 #define REG_MTU "reg9"
 #define REG_MTU_INDEX 9
 

@@ -1,0 +1,200 @@
+#include <config.h>
+
+#include "openvswitch/vlog.h"
+#include "svec.h"
+#include "unixctl.h"
+
+#include "daemons/routed/gateway.h"
+#include "daemons/routed/neighbors.h"
+#include "daemons/routed/pipeline.h"
+#include "daemons/routed/routes.h"
+#include "daemons/routed/tables.h"
+#include "ovs-ext/daemon/agent.h"
+#include "ovs-ext/daemon/counters.h"
+#include "ovs-ext/daemon/problems.h"
+#include "ovs-ext/net/topology.h"
+#include "ovs-ext/text/report.h"
+
+VLOG_DEFINE_THIS_MODULE(routed);
+
+COUNTER_DEFINE(route_malformed, "Malformed packets");
+
+struct routed {
+    struct agent *agent;
+    struct topology topology;
+    struct neighbors *neighbors;
+    bool changed; /* Ports or topology. */
+};
+
+/* A bridge's 'aux'. */
+struct router {
+    struct rule_set pipeline;
+    struct routes routes;
+};
+
+static void
+routes_command(struct unixctl_conn *conn, int argc, const char *argv[],
+               void *routed_)
+{
+    const struct routed *routed = routed_;
+    json_t *rows = json_array();
+    struct svec names = SVEC_EMPTY_INITIALIZER;
+
+    BRIDGE_FOR_EACH (bridge, routed->agent->bridges) {
+        svec_add(&names, bridge->name);
+    }
+    svec_sort(&names);
+    for (size_t i = 0; i < names.n; i++) {
+        const struct bridge *bridge =
+            bridges_find(routed->agent->bridges, names.names[i]);
+        const struct router *router = bridge->aux;
+
+        routes_list(&router->routes, bridge, rows);
+    }
+    svec_destroy(&names);
+    report_reply_listing(conn, argc, argv, rows,
+                         "bridge,prefix,state,port,metric,to,to_port,?via");
+}
+
+static void
+neighbors_command(struct unixctl_conn *conn, int argc, const char *argv[],
+                  void *routed_)
+{
+    const struct routed *routed = routed_;
+
+    report_reply_listing(conn, argc, argv, neighbors_list(routed->neighbors),
+                         "address,mac,bridge,port,state");
+}
+
+static void *
+routed_create(struct agent *agent)
+{
+    struct routed *routed = xzalloc(sizeof *routed);
+
+    routed->agent = agent;
+    topology_init(&routed->topology, agent->db);
+    routed->neighbors = neighbors_create(agent, &routed->topology);
+    unixctl_command_register("route/table", "[--json]", 0, 1, routes_command,
+                             routed);
+    unixctl_command_register("route/neighbors", "[--json]", 0, 1,
+                             neighbors_command, routed);
+    return routed;
+}
+
+static void
+routed_configure(void *routed_, struct bridge *bridge,
+                 struct sset *problems OVS_UNUSED)
+{
+    struct routed *routed = routed_;
+
+    if (!bridge->aux) {
+        struct router *router = xzalloc(sizeof *router);
+
+        routes_init(&router->routes);
+        bridge->aux = router;
+    }
+    routed->changed = true;
+}
+
+static void
+router_destroy(struct router *router)
+{
+    rule_set_clear(&router->pipeline);
+    routes_destroy(&router->routes);
+    free(router);
+}
+
+static void
+routed_remove(void *routed_, struct bridge *bridge, bool deleted OVS_UNUSED)
+{
+    struct routed *routed = routed_;
+
+    neighbors_remove_bridge(routed->neighbors, bridge);
+    router_destroy(bridge->aux);
+    routed->changed = true;
+}
+
+static void
+restate(void *routed_)
+{
+    struct routed *routed = routed_;
+    struct topology *topology = &routed->topology;
+    struct sset problems = SSET_INITIALIZER(&problems);
+
+    BRIDGE_FOR_EACH (bridge, routed->agent->bridges) {
+        struct router *router = bridge->aux;
+
+        pipeline_build(bridge, topology->max_edge_mtu, &router->pipeline);
+        routes_update(&router->routes, bridge, routed->agent->node, topology);
+    }
+    neighbors_update(routed->neighbors);
+
+    if (!bridges_is_empty(routed->agent->bridges)) {
+        sset_clone(&problems, &topology->problems);
+    }
+    problems_replace("topology", &problems);
+    sset_destroy(&problems);
+    routed->changed = false;
+}
+
+static void
+routed_run(void *routed_)
+{
+    struct routed *routed = routed_;
+
+    routed->changed |= topology_run(&routed->topology, routed->agent->db);
+    if (routed->changed && routed->agent->started) {
+        restate(routed);
+    }
+}
+
+static void
+routed_packet_in(void *routed_, const struct packet_in *in)
+{
+    static struct vlog_rate_limit rl = VLOG_RATE_LIMIT_INIT(5, 5);
+    struct routed *routed = routed_;
+
+    const char *error =
+        (in->reason == PUNT_NEIGHBOR ? neighbors_receive(routed->neighbors, in)
+         : in->reason == PUNT_RESOLVE
+             ? neighbors_resolve(routed->neighbors, in)
+             : gateway_receive(&routed->topology, in));
+    if (error) {
+        COUNTER_INC(route_malformed);
+        VLOG_INFO_RL(&rl, "port %s: ignoring a packet: %s", in->port->name,
+                     error);
+    }
+}
+
+static void
+routed_destroy(void *routed_)
+{
+    struct routed *routed = routed_;
+
+    BRIDGE_FOR_EACH (bridge, routed->agent->bridges) {
+        router_destroy(bridge->aux);
+    }
+    neighbors_destroy(routed->neighbors);
+    topology_destroy(&routed->topology);
+    free(routed);
+}
+
+int
+main(int argc, char *argv[])
+{
+    static const struct agent_class class = {
+        .name = "ovs-routed",
+        .summary = "IP routing between the subnets of edge ports",
+        .bridge.service = SERVICE_ROUTE,
+        .bridge.configure = routed_configure,
+        .bridge.remove = routed_remove,
+        .bridge.packet_in = routed_packet_in,
+        .create = routed_create,
+        .destroy = routed_destroy,
+        .run = routed_run,
+        .start = restate,
+        .recompute = restate,
+    };
+
+    return agent_main(argc, argv, &class);
+}
