@@ -741,4 +741,178 @@
       are used again.
     </column>
   </table>
+
+  <table name="Exchange" title="A peering LAN and its route server">
+    <p>
+      <code>ovs-sdxd</code>(8) runs each exchange on one bridge.
+    </p>
+    <column name="name">Names the exchange.</column>
+    <column name="asn">The route server's AS number.</column>
+    <column name="address">
+      The route server's IPv4 address, with the prefix length of the LAN.  It
+      is also the BGP identifier.
+    </column>
+    <column name="address6">The same for IPv6.</column>
+    <column name="next_hops">
+      The part of the LAN that is set aside for virtual next hops.  Outbound
+      policies need it.
+    </column>
+    <column name="next_hops6">The same for IPv6.</column>
+    <column name="filters">
+      False turns off the checks of next hop, first AS, bogons, AS_SET and
+      lengths.
+    </column>
+    <column name="bogon_exempt">
+      Prefixes within which nothing counts as a bogon.
+    </column>
+    <column name="max_length">
+      The longest IPv4 prefix accepted, by default 24.
+    </column>
+    <column name="max_length6">
+      The longest IPv6 prefix accepted, by default 48.
+    </column>
+    <column name="max_path_length">
+      The longest AS path accepted, by default 32.
+    </column>
+    <column name="rpki">
+      The RPKI-to-Router cache, as <var>ip</var><code>:</code><var>port</var>.
+    </column>
+    <column name="as_set">
+      True appends to each AS path an AS_SET of the paths that policies may
+      divert traffic onto.
+    </column>
+    <column name="arp_timeout">
+      The longest that any router keeps an ARP or neighbour entry, in seconds;
+      by default 14400.  A next hop or superset that falls out of use keeps its
+      meaning for this long.
+    </column>
+    <column name="superset_threshold">
+      How many supersets a member may have before they are computed afresh, by
+      default 16.
+    </column>
+    <column name="external_ids">For other programs.</column>
+  </table>
+
+  <table name="Member" title="A network at an exchange">
+    <column name="name">
+      Names the member.  A <ref table="Token"/> whose customer has this name
+      edits its policies.
+    </column>
+    <column name="exchange">
+      Where it peers.  A member without one is not served.
+    </column>
+    <column name="asn">Its AS number.</column>
+    <column name="description">For people to read.</column>
+    <column name="peering">
+      Whether it peers through the route server with everyone, the default, or
+      only with those in <ref column="allow"/>.  Two members peer if both
+      agree.
+    </column>
+    <column name="allow">The peers of a selective member.</column>
+    <column name="deny">Members that it never peers with.</column>
+    <column name="prefixes">
+      If not empty, it may announce only these prefixes and parts of them.
+    </column>
+    <column name="max_prefix">
+      The most routes that one IPv4 session may send, by default 200000.
+    </column>
+    <column name="max_prefix6">The same for IPv6.</column>
+    <column name="max_rules">
+      Its quota, by default 100.  A policy takes one rule for each place that
+      it sends to, and one if it drops.
+    </column>
+    <column name="routers">Its routers.</column>
+    <column name="policies">Its policies.</column>
+    <column name="external_ids">For other programs.</column>
+  </table>
+
+  <table name="Router" title="A member's router on the peering LAN">
+    <column name="number">
+      Stands for the router in virtual MAC addresses.
+      <code>ovs-carrierctl</code> chooses it.
+    </column>
+    <column name="port">
+      The bridge's port.  The router is not served until it has this and a <ref
+      column="mac"/>.
+    </column>
+    <column name="mac">The only source address that it may use.</column>
+    <column name="address">Its IPv4 address on the LAN.</column>
+    <column name="address6">Its IPv6 address on the LAN.</column>
+    <column name="route_server">
+      False if it has only bilateral sessions.
+    </column>
+    <column name="connect">
+      True if the route server opens sessions to it, besides accepting them.
+    </column>
+    <column name="secret_file">
+      A file that holds the key for TCP MD5 signatures.
+    </column>
+    <column name="external_ids">For other programs.</column>
+  </table>
+
+  <table name="Policy" title="Where a member wants some traffic to go">
+    <column name="number">
+      A member's policies are tried in this order, lowest first.
+    </column>
+    <column name="direction">
+      Whether it applies to what the member receives or sends.
+    </column>
+    <column name="match">
+      The packets, as for <code>ovs-ofctl</code>(8), or <code>any</code>.
+    </column>
+    <column name="members">
+      Outbound: the members to send to, in order of preference.
+    </column>
+    <column name="router">
+      Inbound: the member's own router to deliver to.
+    </column>
+    <column name="drop">
+      Whether to drop a packet that the policy cannot send anywhere, instead of
+      trying later policies and then the best path.
+    </column>
+    <column name="external_ids">For other programs.</column>
+  </table>
+
+  <table name="Peering" title="A session with the route server">
+    <p>
+      After a restart, <code>ovs-sdxd</code> waits for the sessions listed here
+      before it announces anything.
+    </p>
+    <column name="node">The <ref table="Agent" column="node"/>.</column>
+    <column name="member">The member's name.</column>
+    <column name="address">The router's address.</column>
+  </table>
+
+  <table name="Superset" title="What the bits of some virtual MAC addresses mean">
+    <p>
+      Written by <code>ovs-sdxd</code>, so that a restart changes no meaning.
+    </p>
+    <column name="node">The <ref table="Agent" column="node"/>.</column>
+    <column name="member">The name of the member that sends.</column>
+    <column name="family">The kind of next hop.</column>
+    <column name="number">The second byte of those addresses.</column>
+    <column name="routers">
+      From a bit to a <ref table="Router" column="number"/>.  Routers from the
+      21st on have no bit and are always meant.
+    </column>
+    <column name="retired">
+      Whether it is kept only for routers that remember old addresses.
+    </column>
+  </table>
+
+  <table name="Next_Hop_Block" title="The meaning of up to 64 virtual next hops">
+    <p>
+      Written by <code>ovs-sdxd</code>, so that a restart changes no meaning.
+    </p>
+    <column name="node">The <ref table="Agent" column="node"/>.</column>
+    <column name="member">The name of the member that sends.</column>
+    <column name="family">The kind of next hop.</column>
+    <column name="first">
+      The place in the range of the first next hop, from 0.
+    </column>
+    <column name="macs">
+      Each next hop's virtual MAC address as 12 hexadecimal digits, all zero if
+      it is free.
+    </column>
+  </table>
 </database>
