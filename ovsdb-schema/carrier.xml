@@ -611,8 +611,7 @@
       <code>scheduled</code> before it starts; <code>installing</code> until
       every node has confirmed; then <code>active</code>, or
       <code>degraded</code> while it has less bandwidth or protection than it
-      was given; <code>expired</code> after its end; <code>failed</code> if it
-      could not be installed.
+      was given; <code>expired</code> after its end.
     </column>
     <column name="reason">
       Why it has less than was asked for, or has ended.
