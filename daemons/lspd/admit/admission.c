@@ -1,0 +1,194 @@
+#include <config.h>
+
+#include "daemons/lspd/admit/admission.h"
+
+#include "openvswitch/poll-loop.h"
+#include "openvswitch/vlog.h"
+
+#include "daemons/lspd/admit/lifecycle.h"
+#include "daemons/lspd/admit/registry.h"
+#include "daemons/lspd/admit/requests.h"
+#include "daemons/lspd/clock.h"
+#include "ovs-ext/daemon/agent.h"
+#include "ovs-ext/daemon/reload.h"
+#include "ovs-ext/net/topology.h"
+
+VLOG_DEFINE_THIS_MODULE(admission);
+
+#define LOCK_NAME "lsp_admission"
+
+struct admission {
+    struct agent *agent;
+    struct ovsdb_idl *lock; /* An IDL has one lock, and the agent's is taken. */
+    bool is_ours;
+
+    struct topology topology;
+    struct registry *registry; /* NULL unless we hold the lock. */
+    bool network_changed;
+    bool behind; /* The last turn could not write, or wrote. */
+    struct alarm sweep;
+};
+
+struct admission *
+admission_create(struct agent *agent)
+{
+    struct admission *a = xzalloc(sizeof *a);
+
+    a->agent = agent;
+    topology_init(&a->topology, agent->db);
+    database_track_table(agent->db, &carrier_table_lsp);
+    database_track_table(agent->db, &carrier_table_lsp_segment);
+    database_track_table(agent->db, &carrier_table_lsp_request);
+    database_track_table(agent->db, &carrier_table_lsp_port);
+    database_track_table(agent->db, &carrier_table_lsp_admission);
+    database_track_table(agent->db, &carrier_table_customer);
+    database_track_table(agent->db, &carrier_table_domain);
+    return a;
+}
+
+void
+admission_destroy(struct admission *a)
+{
+    registry_destroy(a->registry);
+    topology_destroy(&a->topology);
+    ovsdb_idl_destroy(a->lock);
+    alarm_cancel(&a->sweep);
+    free(a);
+}
+
+/* A second daemon of one node never gets this far, so never takes the lock. */
+static void
+run_lock(struct admission *a)
+{
+    if (!a->lock) {
+        a->lock = ovsdb_idl_create(a->agent->db_remote, &carrier_idl_class,
+                                   false, true);
+        ovsdb_idl_add_table(a->lock, &carrier_table_global);
+        ovsdb_idl_set_lock(a->lock, LOCK_NAME);
+    }
+    ovsdb_idl_run(a->lock);
+
+    bool is_ours = (ovsdb_idl_has_lock(a->lock) && ovsdb_idl_is_connected(a->lock)
+                    && ovsdb_idl_has_lock(a->agent->db)
+                    && ovsdb_idl_is_connected(a->agent->db));
+    if (is_ours != a->is_ours) {
+        VLOG_INFO("%s admitting for the network", is_ours ? "now" : "no longer");
+        a->is_ours = is_ours;
+    }
+}
+
+static void
+read_queued_ports(struct registry *registry, const struct ovsdb_idl *idl)
+{
+    struct graph *graph = &registry->topology->graph;
+
+    for (size_t i = 0; i < graph->n_ports; i++) {
+        ledger_account(&registry->ledger, graph->ports[i])->has_queues = false;
+    }
+    IDL_FOR_EACH (row, carrier_lsp_port, idl) {
+        char *key = graph_port_key(row->node, row->bridge, row->port);
+        const struct graph_port *port = graph_get_port_by_key(graph, key);
+
+        ledger_account(&registry->ledger, port)->has_queues = !row->problem;
+        free(key);
+    }
+}
+
+static void
+wake_up(struct alarm *alarm OVS_UNUSED)
+{
+    poll_immediate_wake();
+}
+
+/* Those that hold a reservation come before those that ask for one. */
+static void
+admit(struct admission *a)
+{
+    struct registry *registry = a->registry;
+
+    registry->writing = false;
+    lifecycle_review(registry);
+    if (a->network_changed) {
+        a->network_changed = false;
+        read_queued_ports(registry, a->agent->db);
+        lifecycle_repair(registry);
+    }
+    if (registry->freed) {
+        lifecycle_improve(registry);
+    }
+
+    requests_decide(registry);
+    if (!registry->stale) {
+        int64_t next = requests_answer(registry);
+
+        if (next != FOREVER) {
+            clock_set_alarm(&a->sweep, next, wake_up);
+        }
+    }
+    a->behind = registry->writing;
+}
+
+void
+admission_recompute(struct admission *a)
+{
+    registry_destroy(a->registry);
+    a->registry = NULL;
+    poll_immediate_wake();
+}
+
+void
+admission_run(struct admission *a)
+{
+    const struct agent *agent = a->agent;
+    const struct ovsdb_idl *idl = agent->db;
+
+    run_lock(a);
+    a->network_changed |= topology_run(&a->topology, idl);
+    a->network_changed |= carrier_lsp_port_track_get_first(idl) != NULL;
+    a->behind = a->is_ours;
+
+    if (a->registry) {
+        const struct carrier_lsp_admission *state =
+            carrier_lsp_admission_first(idl);
+
+        /* A serial other than ours means that our last transaction failed, or
+         * that someone else has held the lock. */
+        registry_follow(a->registry);
+        a->registry->freed |= carrier_domain_track_get_first(idl) != NULL;
+        if (!a->is_ours || a->registry->stale || database_was_reloaded(idl)
+            || (agent->db_txn
+                && (state ? state->serial : 0) != a->registry->serial)) {
+            admission_recompute(a);
+        }
+    }
+
+    if (a->is_ours && agent->db_txn) {
+        if (!a->registry) {
+            a->registry = registry_create(agent, &a->topology);
+            a->network_changed = true;
+        }
+        admit(a);
+    }
+}
+
+void
+admission_wait(struct admission *a)
+{
+    ovsdb_idl_wait(a->lock);
+}
+
+bool
+admission_is_ours(const struct admission *a)
+{
+    return a->is_ours;
+}
+
+bool
+admission_is_busy(const struct admission *a)
+{
+    if (!a->is_ours) {
+        return !ovsdb_idl_is_lock_contended(a->lock);
+    }
+    return (a->behind || !a->registry
+            || !ovs_list_is_empty(&a->registry->to_review));
+}

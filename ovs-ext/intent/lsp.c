@@ -1,0 +1,212 @@
+#include <config.h>
+
+#include "ovs-ext/intent/lsp.h"
+
+#include "openvswitch/match.h"
+#include "openvswitch/meta-flow.h"
+#include "packets.h"
+
+#include "ovs-ext/intent/lsp-path.h"
+#include "ovs-ext/intent/policy-match.h"
+#include "ovs-ext/text/prefix.h"
+#include "ovs-ext/text/report.h"
+
+bool
+lsp_is_live(const struct carrier_lsp *lsp)
+{
+    return (strcmp(lsp->status, "scheduled") != 0
+            && strcmp(lsp->status, "expired") != 0);
+}
+
+const char *
+lsp_segment_queue(const struct carrier_lsp_segment *segment, size_t i)
+{
+    struct lsp_stop stop;
+
+    if (!lsp_queue_stop(segment->n_path, segment->n_backup, i, &stop)) {
+        return NULL;
+    }
+    return (stop.on_backup ? segment->value_backup
+                           : segment->value_path)[stop.index];
+}
+
+/* Rules. */
+
+/* Returns false if no packet is left that could match. */
+static bool
+narrow(struct match *match, enum mf_field_id id, const struct prefix *prefix)
+{
+    const struct mf_field *field = mf_from_id(id);
+    const uint8_t *bytes =
+        &prefix->addr.s6_addr[sizeof prefix->addr - field->n_bytes];
+    union mf_value value, mask;
+
+    mf_get(field, match, &value, &mask);
+    for (int i = 0; 8 * i < prefix->plen; i++) {
+        uint8_t bits = 0xff00 >> MIN(8, prefix->plen - 8 * i);
+
+        if ((value.b[i] ^ bytes[i]) & mask.b[i] & bits) {
+            return false;
+        }
+        value.b[i] = (value.b[i] & ~bits) | (bytes[i] & bits);
+        mask.b[i] |= bits;
+    }
+    mf_set(field, &value, &mask, match, NULL);
+    return true;
+}
+
+char *
+lsp_rule_parse(const char *rule, const struct prefix *source,
+               const struct prefix *destination, int *segment, char **text)
+{
+    size_t n_digits = strspn(rule, "0123456789");
+    bool ipv4 = source->family == AF_INET;
+    ovs_be16 type = htons(ipv4 ? ETH_TYPE_IP : ETH_TYPE_IPV6);
+    struct match match;
+
+    *text = NULL;
+    if (!n_digits || n_digits > 3 || rule[n_digits] != ':') {
+        return xstrdup("not SEGMENT:MATCH, such as 1:tcp,tp_dst=443");
+    }
+    *segment = (int) strtol(rule, NULL, 10);
+
+    char *error = policy_match_parse(&rule[n_digits + 1], &match);
+    if (error) {
+        return error;
+    }
+
+    bool same_family = !match.flow.dl_type || match.flow.dl_type == type;
+    match_set_dl_type(&match, type);
+    if (!same_family
+        || !narrow(&match, ipv4 ? MFF_IPV4_SRC : MFF_IPV6_SRC, source)
+        || !narrow(&match, ipv4 ? MFF_IPV4_DST : MFF_IPV6_DST, destination)) {
+        return xasprintf("matches no packet from %s to %s",
+                         prefix_text(source).s, prefix_text(destination).s);
+    }
+    *text = policy_match_to_string(&match);
+    return NULL;
+}
+
+/* Descriptions. */
+
+/* Of each bridge, only the port by which the path leaves. */
+static json_t *
+describe_path(char *const ports[], size_t n)
+{
+    json_t *array = json_array();
+
+    for (size_t i = 1; i < n; i += 2) {
+        json_array_append_new(array, json_string(ports[i]));
+    }
+    return array;
+}
+
+static int
+compare_segments(const void *a_, const void *b_)
+{
+    const struct carrier_lsp_segment *const *a = a_;
+    const struct carrier_lsp_segment *const *b = b_;
+
+    return (int) ((*a)->number - (*b)->number);
+}
+
+static json_t *
+describe_segments(const struct carrier_lsp *lsp, bool reverse, int64_t *total)
+{
+    const size_t size = sizeof(struct carrier_lsp_segment *);
+    json_t *array = json_array();
+
+    *total = 0;
+    if (!lsp->n_segments) {
+        return array;
+    }
+
+    const struct carrier_lsp_segment **sorted =
+        xmemdup(lsp->segments, lsp->n_segments * size);
+    qsort(sorted, lsp->n_segments, size, compare_segments);
+    for (size_t i = 0; i < lsp->n_segments; i++) {
+        const struct carrier_lsp_segment *s = sorted[i];
+
+        if (s->reverse == reverse && s->bandwidth) {
+            *total += s->bandwidth;
+            json_array_append_new(
+                array,
+                json_pack("{sI sI sI so so}", "number", (json_int_t) s->number,
+                          "label", (json_int_t) s->label, "bandwidth",
+                          (json_int_t) s->bandwidth, "path",
+                          describe_path(s->value_path, s->n_path), "backup",
+                          describe_path(s->value_backup, s->n_backup)));
+        }
+    }
+    free(sorted);
+    return array;
+}
+
+static json_t *
+describe_strings(char *const strings[], size_t n)
+{
+    json_t *array = json_array();
+
+    for (size_t i = 0; i < n; i++) {
+        json_array_append_new(array, json_string(strings[i]));
+    }
+    return array;
+}
+
+json_t *
+lsp_describe_asn(const struct ovsdb_idl *idl)
+{
+    const struct carrier_domain *domain = carrier_domain_first(idl);
+
+    return report_nonzero(IDL_INTEGER(domain, asn, 0));
+}
+
+json_t *
+lsp_describe(const struct carrier_lsp *lsp, const struct ovsdb_idl *idl)
+{
+    int64_t bandwidth;
+    json_t *reverse = describe_segments(lsp, true, &bandwidth);
+    json_t *forward = describe_segments(lsp, false, &bandwidth);
+    const struct {
+        const char *key;
+        json_t *value;
+    } members[] = {
+        {"name", json_string(lsp->name)},
+        {"status", json_string(lsp->status)},
+        {"reason", json_pack("s?", lsp->reason)},
+        {"customer", json_pack("s?", lsp->customer)},
+        {"source", json_string(lsp->source)},
+        {"destination", json_string(lsp->destination)},
+        {"bandwidth", json_integer(bandwidth)},
+        {"requested", json_integer(IDL_INTEGER(lsp, bandwidth, 0))},
+        {"start", report_time(lsp->begins)},
+        {"duration", report_nonzero(IDL_INTEGER(lsp, duration, 0))},
+        {"end", report_time(IDL_INTEGER(lsp, ends, 0))},
+        {"full_at", report_time(IDL_INTEGER(lsp, full_at, 0))},
+        {"mtu", report_nonzero(IDL_INTEGER(lsp, mtu, 0))},
+        {"max_delay_us", report_nonzero(IDL_INTEGER(lsp, max_delay, 0))},
+        {"max_segment", report_nonzero(IDL_INTEGER(lsp, max_segment, 0))},
+        {"avoid", describe_strings(lsp->avoid, lsp->n_avoid)},
+        {"bidirectional", json_boolean(lsp->bidirectional)},
+        {"protect", json_boolean(lsp->protect)},
+        {"partial", json_boolean(lsp->partial)},
+        {"spread", json_boolean(!lsp->n_spread || *lsp->spread)},
+        {"rules", describe_strings(lsp->value_rules, lsp->n_rules)},
+        {"domains", json_pack("[{so so so}]", "asn", lsp_describe_asn(idl),
+                              "segments", forward, "reverse_segments", reverse)},
+    };
+
+    json_t *object = json_object();
+    for (size_t i = 0; i < ARRAY_SIZE(members); i++) {
+        json_object_set_new(object, members[i].key, members[i].value);
+    }
+    return object;
+}
+
+json_t *
+lsp_describe_refusal(const char *name, const char *cause, const char *reason)
+{
+    return json_pack("{so? ss ss so? s[]}", "name", json_string(name), "status",
+                     "refused", "cause", cause, "reason", json_string(reason),
+                     "offers");
+}

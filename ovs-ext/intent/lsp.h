@@ -1,0 +1,35 @@
+/* What ovs-lspd and ovs-carrierctl must agree on about a row of the LSP table.
+ */
+#ifndef OVS_EXT_LSP_H
+#define OVS_EXT_LSP_H 1
+
+#include "ovs-ext/daemon/database.h"
+#include "ovs-ext/text/jansson.h"
+
+struct prefix;
+
+/* Whether its segments belong in the switches. */
+bool lsp_is_live(const struct carrier_lsp *);
+
+/* The key of the port that has the segment's 'i'th queue, or NULL. */
+const char *lsp_segment_queue(const struct carrier_lsp_segment *, size_t i);
+
+/* Parses "SEGMENT:MATCH".  Stores text that is safe to put in a flow and
+ * matches only packets between the two prefixes.  The caller must free that,
+ * or else the message that is returned. */
+char *lsp_rule_parse(const char *rule, const struct prefix *source,
+                     const struct prefix *destination, int *segment,
+                     char **match) OVS_WARN_UNUSED_RESULT;
+
+/* The object that users see. */
+json_t *lsp_describe(const struct carrier_lsp *, const struct ovsdb_idl *);
+
+/* This domain's "asn" member. */
+json_t *lsp_describe_asn(const struct ovsdb_idl *);
+
+/* The object for a request that was refused, with no offers yet.  The causes
+ * are listed in ovs-carrierctl(8). */
+json_t *lsp_describe_refusal(const char *name, const char *cause,
+                             const char *reason);
+
+#endif /* ovs-ext/intent/lsp.h */
