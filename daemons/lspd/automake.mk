@@ -1,3 +1,51 @@
-utilities_ovs_carrierctl_SOURCES += utilities/carrierctl/lsp.c
+sbin_PROGRAMS += daemons/lspd/ovs-lspd
+lsp_plan_sources = \
+	daemons/lspd/plan/calendar.c \
+	daemons/lspd/plan/calendar.h \
+	daemons/lspd/plan/ledger.c \
+	daemons/lspd/plan/ledger.h \
+	daemons/lspd/plan/paths.c \
+	daemons/lspd/plan/paths.h \
+	daemons/lspd/plan/planner.c \
+	daemons/lspd/plan/planner.h
+daemons_lspd_ovs_lspd_SOURCES = \
+	$(lsp_plan_sources) \
+	daemons/lspd/admit/admission.c \
+	daemons/lspd/admit/admission.h \
+	daemons/lspd/admit/lifecycle.c \
+	daemons/lspd/admit/lifecycle.h \
+	daemons/lspd/admit/registry.c \
+	daemons/lspd/admit/registry.h \
+	daemons/lspd/admit/requests.c \
+	daemons/lspd/admit/requests.h \
+	daemons/lspd/admit/terms.c \
+	daemons/lspd/admit/terms.h \
+	daemons/lspd/clock.c \
+	daemons/lspd/clock.h \
+	daemons/lspd/install/htb.c \
+	daemons/lspd/install/htb.h \
+	daemons/lspd/install/installer.c \
+	daemons/lspd/install/installer.h \
+	daemons/lspd/install/pipeline.c \
+	daemons/lspd/install/pipeline.h \
+	daemons/lspd/install/qos.c \
+	daemons/lspd/install/qos.h \
+	daemons/lspd/install/shaper.c \
+	daemons/lspd/install/shaper.h \
+	daemons/lspd/install/spreads.c \
+	daemons/lspd/install/spreads.h \
+	daemons/lspd/main.c
+
+ovs_ext_libovs_ext_a_SOURCES += \
+	ovs-ext/intent/lsp-path.h \
+	ovs-ext/intent/lsp.c \
+	ovs-ext/intent/lsp.h
+
+utilities_ovs_carrierctl_SOURCES += \
+	utilities/carrierctl/bookings.c \
+	utilities/carrierctl/bookings.h \
+	utilities/carrierctl/lsp-request.c \
+	utilities/carrierctl/lsp-request.h \
+	utilities/carrierctl/lsp.c
 EXTRA_DIST += utilities/carrierctl/lsp.xml
 utilities/ovs-carrierctl.8: utilities/carrierctl/lsp.xml

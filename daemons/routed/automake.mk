@@ -12,7 +12,6 @@ daemons_routed_ovs_routed_SOURCES = \
 	daemons/routed/tables.h
 
 ovs_ext_libovs_ext_a_SOURCES += \
-	ovs-ext/daemon/reload.h \
 	ovs-ext/net/graph.c \
 	ovs-ext/net/graph.h \
 	ovs-ext/net/topology.c \

@@ -2,8 +2,8 @@
 
 #include "ovs-ext/net/topology.h"
 
+#include "ovs-ext/daemon/database.h"
 #include "ovs-ext/daemon/problems.h"
-#include "ovs-ext/daemon/reload.h"
 #include "ovs-ext/daemon/service.h"
 #include "ovs-ext/port/port.h"
 
@@ -22,7 +22,6 @@ topology_init(struct topology *topology, struct ovsdb_idl *idl)
     }
     database_track_table(idl, &carrier_table_edge);
     database_track_table(idl, &carrier_table_route);
-    database_track_reloads(idl);
 }
 
 static void
@@ -256,10 +255,7 @@ read_route(struct topology *topology, const struct carrier_route *row)
 bool
 topology_run(struct topology *topology, const struct ovsdb_idl *idl)
 {
-    if (!carrier_link_track_get_first(idl)
-        && !carrier_edge_track_get_first(idl)
-        && !carrier_route_track_get_first(idl)
-        && !database_was_reloaded(idl)) {
+    if (!IDL_CHANGED(carrier_link, idl) && !IDL_CHANGED(carrier_edge, idl) && !IDL_CHANGED(carrier_route, idl)) {
         return false;
     }
 

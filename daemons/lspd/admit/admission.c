@@ -10,7 +10,7 @@
 #include "daemons/lspd/admit/requests.h"
 #include "daemons/lspd/clock.h"
 #include "ovs-ext/daemon/agent.h"
-#include "ovs-ext/daemon/reload.h"
+#include "ovs-ext/daemon/database.h"
 #include "ovs-ext/net/topology.h"
 
 VLOG_DEFINE_THIS_MODULE(admission);
@@ -133,7 +133,6 @@ admission_recompute(struct admission *a)
 {
     registry_destroy(a->registry);
     a->registry = NULL;
-    poll_immediate_wake();
 }
 
 void
@@ -162,7 +161,7 @@ admission_run(struct admission *a)
         }
     }
 
-    if (a->is_ours && agent->db_txn) {
+    if (a->is_ours && agent->db_txn && agent->started) {
         if (!a->registry) {
             a->registry = registry_create(agent, &a->topology);
             a->network_changed = true;
@@ -175,12 +174,6 @@ void
 admission_wait(struct admission *a)
 {
     ovsdb_idl_wait(a->lock);
-}
-
-bool
-admission_is_ours(const struct admission *a)
-{
-    return a->is_ours;
 }
 
 bool

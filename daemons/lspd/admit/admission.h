@@ -17,7 +17,6 @@ void admission_wait(struct admission *);
 /* Forgets what it knows, and reads it from the database again. */
 void admission_recompute(struct admission *);
 
-bool admission_is_ours(const struct admission *);
 bool admission_is_busy(const struct admission *);
 
 #endif /* daemons/lspd/admit/admission.h */

@@ -217,6 +217,9 @@ load_reservation(struct registry *registry, const struct carrier_lsp *row)
             plan_append(&r->plan, &segment);
         }
     }
+    if (r->phase != PHASE_ENDED && row->reason) {
+        reservation_set_shortfall(r, xstrdup(row->reason));
+    }
     reservation_hold(r);
     reservation_review_soon(r);
 }

@@ -293,8 +293,12 @@ is_in_order(struct hearing *c, const struct reservation *r)
     const char *caller = c->request->on_behalf_of;
     bool is_theirs =
         r && (!caller || nullable_string_is_equal(r->terms->customer, caller));
+    bool adds = !strcmp(c->request->verb, "add");
 
-    if (strcmp(c->request->verb, "add") != 0) {
+    if (c->request->lenient && (adds ? is_theirs && c->existing : !r)) {
+        return false;
+    }
+    if (!adds) {
         refuse(c, "unknown", is_theirs ? NULL : xstrdup("there is no such LSP"));
         if (is_theirs && !c->existing) {
             refuse(c, "invalid",

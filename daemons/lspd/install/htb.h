@@ -1,0 +1,30 @@
+/* What Open vSwitch leaves undone on a Linux device that it has given an HTB
+ * queueing discipline.  Functions that return int give 0 or an errno value. */
+#ifndef LSPD_HTB_H
+#define LSPD_HTB_H 1
+
+#include <stdbool.h>
+#include <stdint.h>
+
+/* Every other queue has the number of its label. */
+#define QUEUE_BEST_EFFORT 0
+#define QUEUE_CONTROL 1
+
+struct htb_queue {
+    uint32_t id;
+    uint64_t max_rate; /* Bits per second. */
+    bool has_fifo;     /* From htb_set_fifo(). */
+};
+
+/* Reads the queues back from the kernel. */
+int htb_for_each_queue(int ifindex, void (*)(const struct htb_queue *, void *),
+                       void *aux);
+
+/* Has the kernel choose each packet's queue by looking at it.  The userspace
+ * datapath ignores "set_queue", and no datapath uses one for BFD. */
+int htb_set_classifier(int ifindex);
+
+/* Lets no more than 'limit' packets wait in the queue. */
+int htb_set_fifo(int ifindex, uint32_t queue, uint32_t limit);
+
+#endif /* daemons/lspd/install/htb.h */

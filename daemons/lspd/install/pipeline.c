@@ -1,0 +1,279 @@
+#include <config.h>
+
+#include "daemons/lspd/install/pipeline.h"
+
+#include <netinet/icmp6.h>
+
+#include "openvswitch/dynamic-string.h"
+#include "packets.h"
+
+#include "ovs-ext/openflow/bridge.h"
+#include "ovs-ext/openflow/ip-match.h"
+
+#define T_LABEL 111      /* From a core port: forwards by label. */
+#define T_UNLABEL 112    /* Hands the packet to routing. */
+#define T_EDGE_LABEL 113 /* From an edge: whether the port holds the label. */
+#define T_ENTITLED 114   /* Whether what was under it belongs in the LSP. */
+#define T_RULE 115       /* From an edge, unlabelled: the LSPs' rules. */
+#define T_SPREAD 116     /* What no rule took. */
+#define T_SIZE 117       /* Whether it can cross the segment in REG_LABEL. */
+#define T_FITS 118
+#define T_PUSH 119 /* Labels it. */
+
+#define REG_LABEL "reg8"
+#define REG_OVERSIZE "reg10"
+
+#define GROUP_HOP(LABEL) SERVICE_ID(SERVICE_LSP, LABEL)
+#define GROUP_SPREAD(LABEL) SERVICE_ID(SERVICE_LSP, 1 << 20 | (LABEL))
+
+#define MAX_RANK 1000
+#define HASH_SLOTS 256
+
+#define ROUTE RESUBMIT(TABLE_ROUTE)
+#define FROM_PORT REG_IN_PORT "=%d," REG_SVLAN "=%d,"
+#define LABELLED REG_IN_PORT "=%d,mpls,mpls_label=%" PRIu32 ",mpls_bos=1"
+#define ENTER SET_REG(REG_LABEL) "," RESUBMIT(T_SIZE)
+#define SEND_TO SET_REG(REG_OUT_PORT) ",set_queue:%" PRIu32 "," TO_PEER
+
+/* Lets the reconciler read a large table back in parts. */
+#define COOKIE "cookie=%" PRIu32 ","
+
+/* Nothing else in a label says what is under it, so its traffic class does. */
+static const struct family {
+    const char *name;
+    uint16_t type;
+    int traffic_class;
+} families[] = {{"ip", ETH_TYPE_IP, 0}, {"ipv6", ETH_TYPE_IPV6, 1}};
+
+static const struct family *
+family_of(const struct labelling *l)
+{
+    return &families[l->source->family == AF_INET6];
+}
+
+static void
+add_edge(struct rule_set *rules, const struct bridge *bridge,
+         const struct port *port)
+{
+    for (size_t i = 0; i <= ARRAY_SIZE(families); i++) {
+        bool is_ip = i < ARRAY_SIZE(families);
+
+        rule_set_add_flow(rules, TABLE_LSP, 1,
+                          FROM_PORT "dl_dst=" ETH_ADDR_FMT ",%s actions=" UNTAG
+                                    ",resubmit(,%d)",
+                          port->id, port->vlan.tag, ETH_ADDR_ARGS(bridge->mac),
+                          is_ip ? families[i].name : "mpls",
+                          is_ip ? T_RULE : T_EDGE_LABEL);
+    }
+}
+
+void
+pipeline_build(const struct bridge *bridge, struct rule_set *rules)
+{
+    rule_set_restate(rules, bridge->reconciler);
+    PORT_FOR_EACH (port, bridge) {
+        if (port->role == ROLE_CORE) {
+            rule_set_add_flow(rules, TABLE_LSP, 1,
+                              FROM_PORT "mpls actions=" UNTAG "," RESUBMIT(T_LABEL),
+                              port->id, port->vlan.tag);
+        } else if (port_is_routed_edge(port)) {
+            add_edge(rules, bridge, port);
+        }
+    }
+
+    rule_set_add_flow(rules, T_LABEL, 0, "actions=" RESUBMIT(T_UNLABEL));
+    for (const struct family *f = families; f < &families[2]; f++) {
+        rule_set_add_flow(rules, T_UNLABEL, 1,
+                          "mpls,mpls_tc=%d,mpls_bos=1 actions=pop_mpls:%#x," ROUTE,
+                          f->traffic_class, f->type);
+        for (int ttl = 0; ttl <= 1; ttl++) {
+            rule_set_add_flow(rules, T_SIZE, 2, "%s,nw_ttl=%d actions=" ROUTE,
+                              f->name, ttl);
+        }
+    }
+    for (int type = ND_NEIGHBOR_SOLICIT; type <= ND_NEIGHBOR_ADVERT; type++) {
+        rule_set_add_flow(rules, T_RULE, MAX_RANK + 1,
+                          "icmp6,icmp_type=%d actions=" ROUTE, type);
+    }
+    rule_set_add_flow(rules, T_RULE, 0, "actions=" RESUBMIT(T_SPREAD));
+    rule_set_add_flow(rules, T_SPREAD, 0, "actions=" ROUTE);
+    rule_set_add_flow(rules, T_SIZE, 0, "actions=" RESUBMIT(T_PUSH));
+    rule_set_add_flow(rules, T_FITS, 1,
+                      REG_OVERSIZE "=1/1 actions=" RESUBMIT(TABLE_TOO_BIG));
+    rule_set_add_flow(rules, T_FITS, 0, "actions=" RESUBMIT(T_PUSH));
+    rule_set_add_flow(rules, T_PUSH, 0, "actions=" ROUTE);
+}
+
+/* The label comes off so that the addresses under it can be checked. */
+void
+pipeline_add_entry(struct rule_set *rules, const struct labelling *l,
+                   const struct port *in)
+{
+    rule_set_add_flow(rules, T_EDGE_LABEL, 1,
+                      COOKIE LABELLED " actions=" SET_REG(REG_LABEL)
+                      ",pop_mpls:%#x," RESUBMIT(T_ENTITLED),
+                      l->label, in->id, l->label, l->label, family_of(l)->type);
+    rule_set_add_flow(rules, T_ENTITLED, 1,
+                      COOKIE REG_LABEL "=%" PRIu32 ",%s,%s actions=" RESUBMIT(T_SIZE),
+                      l->label, l->label, ip_match_source(l->source).s,
+                      ip_match_destination(l->destination).s);
+}
+
+void
+pipeline_add_rule(struct rule_set *rules, uint32_t label, const struct port *in,
+                  size_t rank, const char *match)
+{
+    rule_set_add_flow(rules, T_RULE, MAX_RANK - rank,
+                      COOKIE REG_IN_PORT "=%d,%s actions=" ENTER, label, in->id,
+                      match, label);
+}
+
+/* Open vSwitch hashes flows into only as many slots as it takes to give the
+ * lightest bucket one, and rounds the other weights to fit.  A bucket of weight
+ * 1 makes it use them all. */
+static void
+format_buckets(const struct share shares[], size_t n, struct ds *s)
+{
+    int64_t rate_left = 0;
+    int slots_left = HASH_SLOTS - (int) n;
+
+    for (size_t i = 0; i < n; i++) {
+        rate_left += shares[i].rate;
+    }
+    for (size_t i = 0; i < n; i++) {
+        int slots = (int) (slots_left * shares[i].rate / rate_left);
+
+        slots_left -= slots;
+        rate_left -= shares[i].rate;
+        ds_put_format(s, ",bucket=weight:1,actions=" ENTER, shares[i].label);
+        if (slots) {
+            ds_put_format(s, ",bucket=weight:%d,actions=" ENTER, slots,
+                          shares[i].label);
+        }
+    }
+}
+
+void
+pipeline_add_spread(struct rule_set *rules, const struct port *in,
+                    const struct prefix *source,
+                    const struct prefix *destination,
+                    const struct share shares[], size_t n)
+{
+    uint32_t label = shares[0].label;
+    struct ds s = DS_EMPTY_INITIALIZER;
+
+    if (n == 1) {
+        ds_put_format(&s, ENTER, label);
+    } else {
+        format_buckets(shares, n, &s);
+        rule_set_add_group(rules, GROUP_SPREAD(label), "type=select%s",
+                           ds_cstr(&s));
+        ds_clear(&s);
+        ds_put_format(&s, "group:%" PRIu32, GROUP_SPREAD(label));
+    }
+
+    /* The narrowest destination wins, then the narrowest source. */
+    rule_set_add_flow(rules, T_SPREAD, 1 + destination->plen * 129 + source->plen,
+                      COOKIE REG_IN_PORT "=%d,%s,%s actions=%s", label, in->id,
+                      ip_match_source(source).s,
+                      ip_match_destination(destination).s, ds_cstr(&s));
+    ds_destroy(&s);
+}
+
+static void
+format_exit(const struct labelling *l, const struct port *out, struct ds *s)
+{
+    if (out->bandwidth >= 0) {
+        ds_put_format(s, SET_FLAG(FLAG_QUEUED) ",load:%" PRIu32 "->" REG_QUEUE ",",
+                      l->label);
+    }
+}
+
+static void
+add_exit(struct rule_set *rules, const struct labelling *l,
+         const struct port *in, const struct port *out)
+{
+    struct ds s = DS_EMPTY_INITIALIZER;
+
+    format_exit(l, out, &s);
+    if (in->role == ROLE_CORE) {
+        rule_set_add_flow(rules, T_LABEL, 1,
+                          COOKIE LABELLED " actions=%spop_mpls:%#x," ROUTE,
+                          l->label, in->id, l->label, ds_cstr(&s),
+                          family_of(l)->type);
+    } else {
+        rule_set_add_flow(rules, T_PUSH, 1,
+                          COOKIE REG_LABEL "=%" PRIu32 " actions=%s" ROUTE,
+                          l->label, l->label, ds_cstr(&s));
+    }
+    ds_destroy(&s);
+}
+
+/* To IP, the whole segment is one hop. */
+static void
+add_push(struct rule_set *rules, const struct labelling *l,
+         const struct port *in, int mtu)
+{
+    const struct family *family = family_of(l);
+
+    if (mtu && mtu < in->mtu) {
+        rule_set_add_flow(rules, T_SIZE, 1,
+                          COOKIE REG_LABEL "=%" PRIu32 " actions=" SET_REG(REG_MTU)
+                          ",check_pkt_larger(%d)->" REG_OVERSIZE "[0]," RESUBMIT(T_FITS),
+                          l->label, l->label, mtu, mtu + ETH_HEADER_LEN);
+    }
+    rule_set_add_flow(rules, T_PUSH, 1,
+                      COOKIE REG_LABEL "=%" PRIu32 "," REG_CVLAN "=0,%s "
+                      "actions=dec_ttl,push_mpls:0x8847,"
+                      "set_field:%" PRIu32 "->mpls_label,set_field:%d->mpls_tc,"
+                      "set_mpls_ttl(255),group:%" PRIu32,
+                      l->label, l->label, family->name, l->label,
+                      family->traffic_class, GROUP_HOP(l->label));
+}
+
+void
+pipeline_add_hop(struct rule_set *rules, const struct labelling *l,
+                 const struct port *in, const struct port *out,
+                 const struct port *detour, int mtu)
+{
+    if (out->role != ROLE_CORE) {
+        add_exit(rules, l, in, out);
+        return;
+    }
+
+    /* With nowhere else to go, routing may know a way. */
+    struct ds s = DS_EMPTY_INITIALIZER;
+    ds_put_format(&s, "bucket=watch_port:%d,actions=" SEND_TO, out->id, out->id,
+                  l->label);
+    if (detour) {
+        ds_put_format(&s, ",bucket=watch_port:%d,actions=" SEND_TO, detour->id,
+                      detour->id, l->label);
+    }
+    for (size_t i = 0; detour != in && i < in->n_members; i++) {
+        ds_put_format(&s, ",bucket=watch_port:%d,actions=" RESUBMIT(T_UNLABEL),
+                      in->members[i]);
+    }
+    rule_set_add_group(rules, GROUP_HOP(l->label), "type=ff,%s", ds_cstr(&s));
+    ds_destroy(&s);
+
+    if (in->role == ROLE_CORE) {
+        rule_set_add_flow(rules, T_LABEL, 1,
+                          COOKIE LABELLED " actions=dec_mpls_ttl,group:%" PRIu32,
+                          l->label, in->id, l->label, GROUP_HOP(l->label));
+    } else {
+        add_push(rules, l, in, mtu);
+    }
+}
+
+void
+pipeline_add_detour(struct rule_set *rules, const struct labelling *l,
+                    const struct port *in, const struct port *out)
+{
+    if (out->role != ROLE_CORE) {
+        add_exit(rules, l, in, out);
+    } else {
+        rule_set_add_flow(rules, T_LABEL, 1,
+                          COOKIE LABELLED " actions=dec_mpls_ttl," SEND_TO,
+                          l->label, in->id, l->label, out->id, l->label);
+    }
+}
