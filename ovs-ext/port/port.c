@@ -44,7 +44,7 @@ port_role_name(enum port_role role)
 bool
 port_is_claimed(const struct port *port, unsigned int services)
 {
-    return (port->role == ROLE_INVALID
+    return (port->role == ROLE_INVALID || services & SERVICE_BIT(SERVICE_SDX)
             || (services & SERVICE_BIT(SERVICE_BNG)
                 && (port->role == ROLE_ACCESS || port->role == ROLE_UPLINK
                     || port->role == ROLE_WAN || port->role == ROLE_PPPOE)));
