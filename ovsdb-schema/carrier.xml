@@ -670,6 +670,11 @@
       <code>add</code> makes an LSP, and succeeds too if one exists with the
       same terms.  <code>set</code> changes one.
     </column>
+    <column name="lenient">
+      Whether to let pass an <code>add</code> of an LSP that exists with other
+      terms, or a <code>set</code> of one that does not exist.  Neither changes
+      anything.
+    </column>
     <column name="given">The columns that a <code>set</code> changes.</column>
     <column name="on_behalf_of">
       The <ref table="Customer"/> to whose LSPs the request is confined.
