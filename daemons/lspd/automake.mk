@@ -49,3 +49,6 @@ utilities_ovs_carrierctl_SOURCES += \
 	utilities/carrierctl/lsp.c
 EXTRA_DIST += utilities/carrierctl/lsp.xml
 utilities/ovs-carrierctl.8: utilities/carrierctl/lsp.xml
+ovs_ext_libovs_ext_a_SOURCES += ovs-ext/intent/policy-match.c
+
+labs_DATA += utilities/labs/paths.lab utilities/labs/paths-switch.sh

@@ -192,8 +192,9 @@ lsp_describe(const struct carrier_lsp *lsp, const struct ovsdb_idl *idl)
         {"partial", json_boolean(lsp->partial)},
         {"spread", json_boolean(!lsp->n_spread || *lsp->spread)},
         {"rules", describe_strings(lsp->value_rules, lsp->n_rules)},
-        {"domains", json_pack("[{so so so}]", "asn", lsp_describe_asn(idl),
-                              "segments", forward, "reverse_segments", reverse)},
+        {"domains",
+         json_pack("[{so so so}]", "asn", lsp_describe_asn(idl), "segments",
+                   forward, "reverse_segments", reverse)},
     };
 
     json_t *object = json_object();
@@ -206,7 +207,7 @@ lsp_describe(const struct carrier_lsp *lsp, const struct ovsdb_idl *idl)
 json_t *
 lsp_describe_refusal(const char *name, const char *cause, const char *reason)
 {
-    return json_pack("{so? ss ss so? s[]}", "name", json_string(name), "status",
-                     "refused", "cause", cause, "reason", json_string(reason),
-                     "offers");
+    return json_pack("{so? ss ss so? s[]}", "name", json_string(name),
+                     "status", "refused", "cause", cause, "reason",
+                     json_string(reason), "offers");
 }

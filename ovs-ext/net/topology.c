@@ -255,7 +255,8 @@ read_route(struct topology *topology, const struct carrier_route *row)
 bool
 topology_run(struct topology *topology, const struct ovsdb_idl *idl)
 {
-    if (!IDL_CHANGED(carrier_link, idl) && !IDL_CHANGED(carrier_edge, idl) && !IDL_CHANGED(carrier_route, idl)) {
+    if (!IDL_CHANGED(carrier_link, idl) && !IDL_CHANGED(carrier_edge, idl)
+        && !IDL_CHANGED(carrier_route, idl)) {
         return false;
     }
 

@@ -76,7 +76,8 @@ bookings_read(struct shash *bookings, const struct ovsdb_idl *idl)
         for (size_t i = 0; i < lsp->n_segments; i++) {
             const char *port;
 
-            for (size_t j = 0; (port = lsp_segment_queue(lsp->segments[i], j)); j++) {
+            for (size_t j = 0; (port = lsp_segment_queue(lsp->segments[i], j));
+                 j++) {
                 book(bookings, port, lsp, lsp->segments[i]);
             }
         }
@@ -115,10 +116,10 @@ static void
 add_period(json_t *periods, int64_t start, int64_t end, int64_t level)
 {
     if (level) {
-        json_array_append_new(periods,
-                              json_pack("{so so sI}", "start", report_time(start),
-                                        "end", report_time(end), "reserved",
-                                        (json_int_t) level));
+        json_array_append_new(periods, json_pack("{so so sI}", "start",
+                                                 report_time(start), "end",
+                                                 report_time(end), "reserved",
+                                                 (json_int_t) level));
     }
 }
 

@@ -10,7 +10,9 @@
 #include "utilities/carrierctl/bookings.h"
 #include "utilities/carrierctl/ctl.h"
 
-#define COLUMNS "from,from_port,to,to_port,state,?bandwidth:rate,reserved:rate," "?used:rate,metric,delay_us,?mtu,?reason"
+#define COLUMNS                                                      \
+    "from,from_port,to,to_port,state,?bandwidth:rate,reserved:rate," \
+    "?used:rate,metric,delay_us,?mtu,?reason"
 
 /* A bridge goes by its name, or by "NODE/BRIDGE" if several nodes have one of
  * that name.  'nodes' maps each name to its node, or to "" for several. */
@@ -34,7 +36,8 @@ name_bridge(const struct smap *nodes, const char *node, const char *bridge)
 static const struct carrier_link *
 deciding_end(const struct shash *ends, const struct carrier_link *link)
 {
-    char *key = graph_port_key(link->peer_node, link->peer_bridge, link->peer_port);
+    char *key =
+        graph_port_key(link->peer_node, link->peer_bridge, link->peer_port);
     const struct carrier_link *back = shash_find_data(ends, key);
 
     free(key);
@@ -58,8 +61,8 @@ list_links(const struct ovsdb_idl *idl, const struct shash *bookings)
     json_t *rows = json_array();
 
     IDL_FOR_EACH (link, carrier_link, idl) {
-        shash_add_nocopy(&ends, graph_port_key(link->node, link->bridge, link->port),
-                         link);
+        shash_add_nocopy(
+            &ends, graph_port_key(link->node, link->bridge, link->port), link);
         note_bridge(&nodes, link->node, link->bridge);
         note_bridge(&nodes, link->peer_node, link->peer_bridge);
     }
@@ -71,20 +74,21 @@ list_links(const struct ovsdb_idl *idl, const struct shash *bookings)
 
         json_array_append_new(
             rows,
-            json_pack("{so so ss ss? so sI so sI sI so ss ss ss ss ss ss}", "from",
-                      name_bridge(&nodes, link->node, link->bridge), "to",
+            json_pack("{so so ss ss? so sI so sI sI so ss ss ss ss ss ss}",
+                      "from", name_bridge(&nodes, link->node, link->bridge),
+                      "to",
                       name_bridge(&nodes, link->peer_node, link->peer_bridge),
                       "state", decider->state, "reason", decider->reason,
-                      "bandwidth", optional(link->bandwidth, link->n_bandwidth),
-                      "reserved", (json_int_t) bookings_now(bookings, sorted[i]->name),
-                      "used", optional(link->used, link->n_used),
-                      "metric", (json_int_t) IDL_INTEGER(link, metric, DEFAULT_METRIC),
+                      "bandwidth",
+                      optional(link->bandwidth, link->n_bandwidth), "reserved",
+                      (json_int_t) bookings_now(bookings, sorted[i]->name),
+                      "used", optional(link->used, link->n_used), "metric",
+                      (json_int_t) IDL_INTEGER(link, metric, DEFAULT_METRIC),
                       "delay_us", (json_int_t) IDL_INTEGER(link, delay, 0),
-                      "mtu", optional(link->mtu, link->n_mtu),
-                      "from_node", link->node, "from_bridge",
-                      link->bridge, "from_port", link->port, "to_node",
-                      link->peer_node, "to_bridge", link->peer_bridge,
-                      "to_port", link->peer_port));
+                      "mtu", optional(link->mtu, link->n_mtu), "from_node",
+                      link->node, "from_bridge", link->bridge, "from_port",
+                      link->port, "to_node", link->peer_node, "to_bridge",
+                      link->peer_bridge, "to_port", link->peer_port));
     }
     free(sorted);
     shash_destroy(&ends);
@@ -131,16 +135,19 @@ member(const json_t *row, const char *key)
 static void
 add_periods(const json_t *link, const struct shash *bookings, json_t *rows)
 {
-    static const char *const copied[] = {"from", "from_port", "to", "bandwidth"};
-    char *key = graph_port_key(member(link, "from_node"), member(link, "from_bridge"),
-                               member(link, "from_port"));
+    static const char *const copied[] = {"from", "from_port", "to",
+                                         "bandwidth"};
+    char *key =
+        graph_port_key(member(link, "from_node"), member(link, "from_bridge"),
+                       member(link, "from_port"));
     json_t *periods = bookings_list(bookings, key, time_wall_msec());
     json_t *period;
     size_t i;
 
     json_array_foreach (periods, i, period) {
         for (size_t j = 0; j < ARRAY_SIZE(copied); j++) {
-            json_object_set(period, copied[j], json_object_get(link, copied[j]));
+            json_object_set(period, copied[j],
+                            json_object_get(link, copied[j]));
         }
     }
     json_array_extend(rows, periods);
@@ -160,7 +167,8 @@ cmd_link_calendar(struct ctl_context *ctx)
         } else if (!strncmp(ctx->argv[i], "port=", 5)) {
             port = &ctx->argv[i][5];
         } else {
-            ctl_failed(ctx, ctx->argv[i], xstrdup("not from=SWITCH or port=PORT"));
+            ctl_failed(ctx, ctx->argv[i],
+                       xstrdup("not from=SWITCH or port=PORT"));
             return;
         }
     }
@@ -181,7 +189,8 @@ cmd_link_calendar(struct ctl_context *ctx)
     }
     json_decref(links);
     bookings_destroy(&bookings);
-    ctl_put_rows(ctx, rows, "from,from_port,to,start,end,reserved:rate,bandwidth:rate");
+    ctl_put_rows(ctx, rows,
+                 "from,from_port,to,start,end,reserved:rate,bandwidth:rate");
 }
 
 static void
@@ -198,16 +207,18 @@ show(struct ovsdb_idl *idl, json_t *json, struct ds *text)
 
 static const struct ctl_command_syntax commands[] = {
     {"link-list", 0, 0, "", pre_link_list, cmd_link_list, NULL, "", RO},
-    {"link-calendar", 0, 2, "[from=SWITCH] [port=PORT]", pre_link_list, cmd_link_calendar, NULL, "", RO},
+    {"link-calendar", 0, 2, "[from=SWITCH] [port=PORT]", pre_link_list,
+     cmd_link_calendar, NULL, "", RO},
     {NULL, 0, 0, NULL, NULL, NULL, NULL, NULL, RO},
 };
 
 const struct ctl_module link_module = {
-    .usage = "\nLinks:\n"
-             "  link-list               each direction of each link between "
-             "bridges\n"
-"  link-calendar [from=SWITCH] [port=PORT]\n"
-"                          what is reserved on each, from now on\n",
+    .usage =
+        "\nLinks:\n"
+        "  link-list               each direction of each link between "
+        "bridges\n"
+        "  link-calendar [from=SWITCH] [port=PORT]\n"
+        "                          what is reserved on each, from now on\n",
     .commands = commands,
     .show_prerequisites = add_links,
     .show = show,

@@ -21,8 +21,8 @@
 /* The requests of this invocation, which are decided together. */
 static struct {
     char id[UUID_LEN + 1];
-    size_t n;        /* Commands that make a request. */
-    size_t n_sent;   /* Over all attempts at the transaction. */
+    size_t n;      /* Commands that make a request. */
+    size_t n_sent; /* Over all attempts at the transaction. */
     size_t n_finished;
     json_t *answers; /* By position. */
 } batch;
@@ -41,8 +41,10 @@ set_start(const struct ovsdb_idl_row *row, const char *text)
     long long int msec = 0;
     char *error = *text ? timestamp_parse(text, &msec, NULL) : NULL;
 
-    if (!error && *text && (msec <= 0 || msec > carrier_lsp_col_start.type.key.integer.max)) {
-        error = xstrdup(msec <= 0 ? "that time is in the past" : "after the year 9999");
+    if (!error && *text
+        && (msec <= 0 || msec > carrier_lsp_col_start.type.key.integer.max)) {
+        error = xstrdup(msec <= 0 ? "that time is in the past"
+                                  : "after the year 9999");
     }
 
     int64_t start = msec;
@@ -68,11 +70,11 @@ add_rule(const struct ovsdb_idl_row *row, const char *text)
     const struct ovsdb_idl_column *column = &carrier_lsp_request_col_rules;
     const struct ovsdb_type *type = &column->type;
 
-    char *error = (request->n_rules >= type->n_max
-                       ? xasprintf("an LSP has at most %u", type->n_max)
-                   : strlen(text) > type->value.string.maxLen
-                       ? xstrdup("too long")
-                       : text_check(text));
+    char *error =
+        (request->n_rules >= type->n_max
+             ? xasprintf("an LSP has at most %u", type->n_max)
+         : strlen(text) > type->value.string.maxLen ? xstrdup("too long")
+                                                    : text_check(text));
     if (!error && *text) {
         union ovsdb_atom rank = {.integer = request->n_rules};
         union ovsdb_atom rule = {.s = json_string_create(text)};
@@ -81,7 +83,8 @@ add_rule(const struct ovsdb_idl_row *row, const char *text)
 
         ovsdb_datum_init_empty(&rules);
         for (size_t i = 0; i < old.n; i++) {
-            ovsdb_datum_add_unsafe(&rules, &old.keys[i], &old.values[i], type, NULL);
+            ovsdb_datum_add_unsafe(&rules, &old.keys[i], &old.values[i], type,
+                                   NULL);
         }
         ovsdb_datum_add_unsafe(&rules, &rank, &rule, type, NULL);
         ovsdb_idl_txn_write(row, column, &rules);
@@ -90,12 +93,15 @@ add_rule(const struct ovsdb_idl_row *row, const char *text)
     return error;
 }
 
-#define FIELD(KEY, COLUMN, ...) \
-    {.key = KEY, .column = &carrier_lsp_request_col_##COLUMN, __VA_ARGS__}
+#define FIELD(KEY, COLUMN, ...)                                              \
+    {                                                                        \
+        .key = KEY, .column = &carrier_lsp_request_col_##COLUMN, __VA_ARGS__ \
+    }
 
 static const struct field fields[] = {
     FIELD("source", source, .type = FIELD_PREFIX, .positional = true),
-    FIELD("destination", destination, .type = FIELD_PREFIX, .positional = true),
+    FIELD("destination", destination, .type = FIELD_PREFIX,
+          .positional = true),
     FIELD("bandwidth", bandwidth, .type = FIELD_RATE),
     FIELD("start", start, .set = set_start),
     FIELD("duration", duration, .type = FIELD_SECONDS),
@@ -110,7 +116,8 @@ static const struct field fields[] = {
     FIELD("customer", customer, .type = FIELD_TEXT),
 };
 
-static const struct entity request_entity = {.table = &carrier_table_lsp_request};
+static const struct entity request_entity = {.table =
+                                                 &carrier_table_lsp_request};
 
 static char *
 apply_argument(const struct ovsdb_idl_row *row, const char *argument,
@@ -119,7 +126,8 @@ apply_argument(const struct ovsdb_idl_row *row, const char *argument,
     size_t length = strcspn(argument, "=");
     struct ds keys = DS_EMPTY_INITIALIZER;
 
-    for (const struct field *f = fields; f < &fields[ARRAY_SIZE(fields)]; f++) {
+    for (const struct field *f = fields; f < &fields[ARRAY_SIZE(fields)];
+         f++) {
         if (argument[length] && strlen(f->key) == length
             && !strncmp(f->key, argument, length)) {
             ds_destroy(&keys);
@@ -146,7 +154,8 @@ fill_request(const struct ctl_context *ctx, const struct ovsdb_idl_row *row)
     char *error = NULL;
     int i = 2;
 
-    for (const struct field *f = fields; adds && f->positional && !error; f++) {
+    for (const struct field *f = fields; adds && f->positional && !error;
+         f++) {
         sset_add(&given, f->column->name);
         error = field_set(f, row, ctx->argv[i++], NULL);
     }
@@ -154,9 +163,11 @@ fill_request(const struct ctl_context *ctx, const struct ovsdb_idl_row *row)
         error = apply_argument(row, ctx->argv[i++], &given);
     }
     if (!error && caller) {
-        const struct field field = FIELD("--customer", on_behalf_of, .type = FIELD_TEXT);
+        const struct field field =
+            FIELD("--customer", on_behalf_of, .type = FIELD_TEXT);
 
-        error = *caller ? field_set(&field, row, caller, NULL) : xstrdup("--customer needs a name");
+        error = *caller ? field_set(&field, row, caller, NULL)
+                        : xstrdup("--customer needs a name");
         if (adds && !request->customer) {
             carrier_lsp_request_set_customer(request, caller);
         }
@@ -171,7 +182,8 @@ fill_request(const struct ctl_context *ctx, const struct ovsdb_idl_row *row)
     carrier_lsp_request_set_given(request, columns, sset_count(&given));
     carrier_lsp_request_set_verb(request, adds ? "add" : "set");
     carrier_lsp_request_set_lenient(
-        request, shash_find(&ctx->options, adds ? "--may-exist" : "--if-exists"));
+        request,
+        shash_find(&ctx->options, adds ? "--may-exist" : "--if-exists"));
     free(columns);
     sset_destroy(&given);
     return error;
@@ -212,7 +224,8 @@ format_lsp(const json_t *lsp, struct ds *s)
 
         if (json_array_size(segments)) {
             ds_put_cstr(s, i ? "\nand back:\n" : "");
-            report_put_table(segments, "number,label,bandwidth:rate,path,?backup", s);
+            report_put_table(segments,
+                             "number,label,bandwidth:rate,path,?backup", s);
         }
     }
 }
@@ -228,12 +241,14 @@ report(struct ctl_context *ctx, const json_t *answer)
     } else if (!failed) {
         format_lsp(answer, &ctx->output);
     }
-    if (failed && !(ctl_options.json && shash_find(&ctx->options, "--exit-zero"))) {
+    if (failed
+        && !(ctl_options.json && shash_find(&ctx->options, "--exit-zero"))) {
         char *label = xasprintf("lsp %s", member(answer, "name"));
 
         fputs(ds_cstr(&ctx->output), stdout);
         ctl_failed(ctx, label,
-                   xasprintf("%s: %s", member(answer, "status"), member(answer, "reason")));
+                   xasprintf("%s: %s", member(answer, "status"),
+                             member(answer, "reason")));
         free(label);
     }
 }
@@ -266,14 +281,16 @@ lsp_request_send(struct ctl_context *ctx)
     error = error ? error : fill_request(ctx, row);
     if (!error) {
         carrier_lsp_request_set_batch(request_cast(row), batch.id);
-        carrier_lsp_request_set_position(request_cast(row), batch.n_sent++ % batch.n);
+        carrier_lsp_request_set_position(request_cast(row),
+                                         batch.n_sent++ % batch.n);
         return;
     }
 
     struct ds reason = DS_EMPTY_INITIALIZER;
     text_escape(error, &reason);
 
-    json_t *refusal = lsp_describe_refusal(ctx->argv[1], "invalid", ds_cstr(&reason));
+    json_t *refusal =
+        lsp_describe_refusal(ctx->argv[1], "invalid", ds_cstr(&reason));
     report(ctx, refusal);
     json_decref(refusal);
     ds_destroy(&reason);
@@ -295,8 +312,8 @@ lspd_is_running(const struct ovsdb_idl *idl)
     return false;
 }
 
-/* Returns false if that has to be tried again, or if 'only_undecided' and it is
- * too late. */
+/* Returns false if that has to be tried again, or if 'only_undecided' and it
+ * is too late. */
 static bool
 delete_requests(struct ovsdb_idl *idl, bool only_undecided)
 {
@@ -369,9 +386,10 @@ static json_t *
 give_up(struct ctl_context *ctx)
 {
     if (delete_requests(ctx->idl, true)) {
-        return lsp_describe_refusal(ctx->argv[1], "unavailable",
-                                    "no ovs-lspd answers (see \"ovs-carrierctl "
-                                    "show\")");
+        return lsp_describe_refusal(
+            ctx->argv[1], "unavailable",
+            "no ovs-lspd answers (see \"ovs-carrierctl "
+            "show\")");
     }
     return json_pack("{ss ss ss ss}", "name", ctx->argv[1], "status",
                      "installing", "cause", "unconfirmed", "reason",
@@ -406,7 +424,8 @@ lsp_request_finish(struct ctl_context *ctx)
     }
 
     /* The one that brought the others down says why. */
-    for (size_t i = 0; i < batch.n && !strcmp(member(answer, "cause"), "batch"); i++) {
+    for (size_t i = 0;
+         i < batch.n && !strcmp(member(answer, "cause"), "batch"); i++) {
         answer = json_array_get(batch.answers, i);
     }
     if (!shash_find(&ctx->options, "--if-exists")

@@ -9,7 +9,7 @@
 #include "utilities/carrierctl/entity.h"
 #include "utilities/carrierctl/lsp-request.h"
 
-#define COLUMNS \
+#define COLUMNS                                                               \
     "name,status,?customer,source,destination,bandwidth:rate,requested:rate," \
     "start,?end,?mtu,?reason"
 
@@ -95,7 +95,8 @@ static const struct carrier_lsp_segment *
 find_segment(const struct carrier_lsp *lsp, bool reverse, int number)
 {
     for (size_t i = 0; i < lsp->n_segments; i++) {
-        if (lsp->segments[i]->reverse == reverse && lsp->segments[i]->number == number) {
+        if (lsp->segments[i]->reverse == reverse
+            && lsp->segments[i]->number == number) {
             return lsp->segments[i];
         }
     }
@@ -113,19 +114,23 @@ format_flow(const struct carrier_lsp *lsp, bool reverse, const char *rule,
     char *match;
     int number;
 
-    char *error = lsp_rule_parse(rule, &ends[reverse], &ends[!reverse], &number, &match);
+    char *error =
+        lsp_rule_parse(rule, &ends[reverse], &ends[!reverse], &number, &match);
     if (error) {
         return error;
     }
 
-    const struct carrier_lsp_segment *segment = find_segment(lsp, reverse, number);
+    const struct carrier_lsp_segment *segment =
+        find_segment(lsp, reverse, number);
     if (segment) {
-        int64_t seconds = (IDL_INTEGER(lsp, ends, INT64_MAX) - time_wall_msec()) / 1000;
+        int64_t seconds =
+            (IDL_INTEGER(lsp, ends, INT64_MAX) - time_wall_msec()) / 1000;
 
         if (seconds <= UINT16_MAX) {
             ds_put_format(s, "hard_timeout=%" PRId64 ",", MAX(seconds - 1, 1));
         }
-        ds_put_format(s, "priority=%zu,%s actions=push_mpls:0x8847,"
+        ds_put_format(s,
+                      "priority=%zu,%s actions=push_mpls:0x8847,"
                       "set_field:%" PRId64 "->mpls_label,NORMAL",
                       FLOW_PRIORITY - rank, match, segment->label);
     }
@@ -142,7 +147,8 @@ put_flows(struct ctl_context *ctx, const struct carrier_lsp *lsp, bool reverse,
 
     for (size_t i = 0; i < rules->n && !ctx->error; i++) {
         ds_clear(&flow);
-        ctl_failed(ctx, rules->names[i], format_flow(lsp, reverse, rules->names[i], i, &flow));
+        ctl_failed(ctx, rules->names[i],
+                   format_flow(lsp, reverse, rules->names[i], i, &flow));
         json_array_append_new(flows, json_string(ds_cstr(&flow)));
         if (!ctl_options.json) {
             ds_put_format(&ctx->output, "%s\n", ds_cstr(&flow));
@@ -167,7 +173,8 @@ cmd_flows(struct ctl_context *ctx)
     }
     if (!lsp_is_live(lsp)) {
         ctl_failed(ctx, ctx->argv[1],
-                   xasprintf("it is %s, so the edge would drop its labels", lsp->status));
+                   xasprintf("it is %s, so the edge would drop its labels",
+                             lsp->status));
         return;
     }
 
@@ -223,8 +230,9 @@ show(struct ovsdb_idl *idl, json_t *json, struct ds *text)
 
     IDL_FOR_EACH (lsp, carrier_lsp, idl) {
         if (!strcmp(lsp->status, "degraded")) {
-            json_array_append_new(degraded, json_pack("{ss ss?}", "degraded", lsp->name,
-                                                      "reason", lsp->reason));
+            json_array_append_new(degraded,
+                                  json_pack("{ss ss?}", "degraded", lsp->name,
+                                            "reason", lsp->reason));
         }
     }
     if (json_array_size(degraded)) {
@@ -237,23 +245,36 @@ show(struct ovsdb_idl *idl, json_t *json, struct ds *text)
 
 static const struct entity customer_entity = {
     .table = &carrier_table_customer,
-    .fields = (const struct field[]){
-        {.key = "prefixes", .column = &carrier_customer_col_prefixes, .type = FIELD_PREFIX},
-        {.key = "quota", .column = &carrier_customer_col_quota, .type = FIELD_RATE},
-        {.key = "max-lsps", .column = &carrier_customer_col_max_lsps, .type = FIELD_INTEGER, .fallback = "100"},
-        {.key = NULL},
-    },
+    .fields =
+        (const struct field[]){
+            {.key = "prefixes",
+             .column = &carrier_customer_col_prefixes,
+             .type = FIELD_PREFIX},
+            {.key = "quota",
+             .column = &carrier_customer_col_quota,
+             .type = FIELD_RATE},
+            {.key = "max-lsps",
+             .column = &carrier_customer_col_max_lsps,
+             .type = FIELD_INTEGER,
+             .fallback = "100"},
+            {.key = NULL},
+        },
     .columns = "name,prefixes,quota:rate,max_lsps",
 };
 
 static const struct ctl_command_syntax commands[] = {
-    {"lsp-add", 3, INT_MAX, "NAME SOURCE DESTINATION KEY=VALUE...", lsp_request_prepare,
-     lsp_request_send, lsp_request_finish, "--may-exist,--customer=,--exit-zero", RW},
+    {"lsp-add", 3, INT_MAX, "NAME SOURCE DESTINATION KEY=VALUE...",
+     lsp_request_prepare, lsp_request_send, lsp_request_finish,
+     "--may-exist,--customer=,--exit-zero", RW},
     {"lsp-set", 2, INT_MAX, "NAME KEY=VALUE...", lsp_request_prepare,
-     lsp_request_send, lsp_request_finish, "--if-exists,--customer=,--exit-zero", RW},
-    {"lsp-del", 1, INT_MAX, "NAME...", pre_del, cmd_del, NULL, "--if-exists,--customer=", RW},
-    {"lsp-list", 0, INT_MAX, "[NAME]...", pre_lsp, cmd_list, NULL, "--if-exists,--customer=", RO},
-    {"lsp-flows", 1, INT_MAX, "NAME [rule=SEGMENT:MATCH]...", pre_lsp, cmd_flows, NULL, "--reverse", RO},
+     lsp_request_send, lsp_request_finish,
+     "--if-exists,--customer=,--exit-zero", RW},
+    {"lsp-del", 1, INT_MAX, "NAME...", pre_del, cmd_del, NULL,
+     "--if-exists,--customer=", RW},
+    {"lsp-list", 0, INT_MAX, "[NAME]...", pre_lsp, cmd_list, NULL,
+     "--if-exists,--customer=", RO},
+    {"lsp-flows", 1, INT_MAX, "NAME [rule=SEGMENT:MATCH]...", pre_lsp,
+     cmd_flows, NULL, "--reverse", RO},
     {NULL, 0, 0, NULL, NULL, NULL, NULL, NULL, RO},
 };
 
@@ -268,7 +289,8 @@ const struct ctl_module lsp_module = {
              "  lsp-del NAME...\n"
              "  lsp-list [NAME...]\n"
              "  lsp-flows NAME [rule=SEGMENT:MATCH]...\n"
-             "                          flows that label packets in a customer's OVS\n",
+             "                          flows that label packets in a "
+             "customer's OVS\n",
     .commands = commands,
     .entities = (const struct entity *const[]){&customer_entity, NULL},
     .show_prerequisites = pre_show,

@@ -19,7 +19,8 @@ VLOG_DEFINE_THIS_MODULE(admission);
 
 struct admission {
     struct agent *agent;
-    struct ovsdb_idl *lock; /* An IDL has one lock, and the agent's is taken. */
+    struct ovsdb_idl
+        *lock; /* An IDL has one lock, and the agent's is taken. */
     bool is_ours;
 
     struct topology topology;
@@ -68,11 +69,13 @@ run_lock(struct admission *a)
     }
     ovsdb_idl_run(a->lock);
 
-    bool is_ours = (ovsdb_idl_has_lock(a->lock) && ovsdb_idl_is_connected(a->lock)
-                    && ovsdb_idl_has_lock(a->agent->db)
-                    && ovsdb_idl_is_connected(a->agent->db));
+    bool is_ours =
+        (ovsdb_idl_has_lock(a->lock) && ovsdb_idl_is_connected(a->lock)
+         && ovsdb_idl_has_lock(a->agent->db)
+         && ovsdb_idl_is_connected(a->agent->db));
     if (is_ours != a->is_ours) {
-        VLOG_INFO("%s admitting for the network", is_ours ? "now" : "no longer");
+        VLOG_INFO("%s admitting for the network",
+                  is_ours ? "now" : "no longer");
         a->is_ours = is_ours;
     }
 }

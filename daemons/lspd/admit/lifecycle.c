@@ -55,7 +55,8 @@ survey_plan(const struct plan *plan, struct sset *nodes)
     int64_t mtu = 0;
 
     sset_init(nodes);
-    SEGMENT_FOR_EACH (segment, plan) {
+    SEGMENT_FOR_EACH(segment, plan)
+    {
         if (segment->rate) {
             survey_path(&segment->path, nodes, &mtu);
             survey_path(&segment->backup, nodes, &mtu);
@@ -127,7 +128,8 @@ find_laggards(const struct carrier_lsp *row, struct ds *s)
                && strcmp(row->key_confirmed[j], row->nodes[i]) != 0) {
             j++;
         }
-        if (j == row->n_confirmed || row->value_confirmed[j] != row->revision) {
+        if (j == row->n_confirmed
+            || row->value_confirmed[j] != row->revision) {
             ds_put_format(s, "%s%s", s->length ? ", " : "", row->nodes[i]);
         }
     }
@@ -177,7 +179,8 @@ update_live_status(struct reservation *r, const struct carrier_lsp *row)
         write_status(r, row, "installing", r->shortfall);
         next = MIN(next, r->confirm_by);
     } else {
-        write_status(r, row, r->impaired ? "degraded" : "active", r->shortfall);
+        write_status(r, row, r->impaired ? "degraded" : "active",
+                     r->shortfall);
     }
     ds_destroy(&laggards);
     return next;
@@ -268,7 +271,8 @@ static void
 grow(struct reservation *r)
 {
     reservation_release(r);
-    SEGMENT_FOR_EACH (segment, &r->plan) {
+    SEGMENT_FOR_EACH(segment, &r->plan)
+    {
         segment->rate = segment->full_rate;
     }
     r->plan.full_at = 0;
@@ -283,7 +287,8 @@ review(struct reservation *r)
     const struct carrier_lsp *row = reservation_row(r);
     int64_t now = clock_now();
 
-    if (!row || (r->phase == PHASE_ENDED && now - KEEP_ENDED_MSEC >= r->plan.end)) {
+    if (!row
+        || (r->phase == PHASE_ENDED && now - KEEP_ENDED_MSEC >= r->plan.end)) {
         lifecycle_delete(r);
         return;
     }
@@ -360,7 +365,8 @@ lifecycle_explain(struct registry *registry, const struct demand *demand,
 static void
 keep_labels(const struct plan *old, struct plan *plan)
 {
-    SEGMENT_FOR_EACH (before, old) {
+    SEGMENT_FOR_EACH(before, old)
+    {
         if (!plan_find(plan, before->reverse, before->number)) {
             struct segment idle = {.number = before->number,
                                    .reverse = before->reverse,
@@ -379,7 +385,8 @@ drop_unlabelled(struct plan *plan)
 {
     size_t n = 0;
 
-    SEGMENT_FOR_EACH (segment, plan) {
+    SEGMENT_FOR_EACH(segment, plan)
+    {
         if (segment->label) {
             segment->full_rate = segment->rate;
             plan->segments[n++] = *segment;
@@ -416,7 +423,8 @@ give_up_protection(struct reservation *r, const struct demand *demand,
 /* Makes the best plan for a reservation that is not booked, and returns its
  * shortfall. */
 static char *
-make_plan(struct reservation *r, const struct demand *demand, struct plan *plan)
+make_plan(struct reservation *r, const struct demand *demand,
+          struct plan *plan)
 {
     struct registry *registry = r->registry;
     int64_t rate = planner_plan(&registry->ledger, demand, &r->plan, plan);
@@ -431,7 +439,8 @@ make_plan(struct reservation *r, const struct demand *demand, struct plan *plan)
             free(why);
         } else {
             planner_plan_growth(&registry->ledger, demand, &r->plan, plan);
-            shortfall = lifecycle_explain(registry, demand, rate, plan->full_at);
+            shortfall =
+                lifecycle_explain(registry, demand, rate, plan->full_at);
         }
         keep_labels(&r->plan, plan);
     }
@@ -487,7 +496,8 @@ static bool
 is_overbooked(const struct calendar *calendar, const struct graph_port *port,
               int64_t from, int64_t to)
 {
-    return port->bandwidth >= 0 && calendar_peak(calendar, from, to) > port->bandwidth;
+    return port->bandwidth >= 0
+           && calendar_peak(calendar, from, to) > port->bandwidth;
 }
 
 static bool
@@ -515,8 +525,8 @@ segment_is_sound(struct ledger *ledger, const struct demand *d,
     }
     for (size_t i = 0; (port = segment_port(segment, i)); i++) {
         if (!planner_port_is_usable(ledger, port)
-            || is_overbooked(&ledger_account(ledger, port)->out, port, d->begin,
-                             d->end)) {
+            || is_overbooked(&ledger_account(ledger, port)->out, port,
+                             d->begin, d->end)) {
             return false;
         }
     }
@@ -533,8 +543,10 @@ is_sound(struct reservation *r, int64_t now)
 
     demand.begin = MAX(now, r->plan.begin);
     demand.end = r->plan.end;
-    SEGMENT_FOR_EACH (segment, &r->plan) {
-        sound = sound && segment_is_sound(&r->registry->ledger, &demand, segment);
+    SEGMENT_FOR_EACH(segment, &r->plan)
+    {
+        sound =
+            sound && segment_is_sound(&r->registry->ledger, &demand, segment);
     }
     free(demand.avoid);
     free(error);
@@ -548,7 +560,8 @@ compare_newest_first(const void *a_, const void *b_)
     const struct reservation *b = *(const struct reservation *const *) b_;
 
     return (a->plan.begin != b->plan.begin
-                ? (a->plan.begin < b->plan.begin) - (a->plan.begin > b->plan.begin)
+                ? (a->plan.begin < b->plan.begin)
+                      - (a->plan.begin > b->plan.begin)
                 : strcmp(a->name, b->name));
 }
 
@@ -567,7 +580,8 @@ mtu_has_changed(const struct reservation *r)
 static bool
 has_its_paths(struct reservation *r)
 {
-    SEGMENT_FOR_EACH (s, &r->plan) {
+    SEGMENT_FOR_EACH(s, &r->plan)
+    {
         if (!planner_path_is_intact(&r->registry->ledger, &s->path,
                                     s->path.ports[0],
                                     s->path.ports[s->path.n - 1])) {

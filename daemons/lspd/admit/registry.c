@@ -82,7 +82,8 @@ account_for(struct reservation *r, bool held)
     struct registry *registry = r->registry;
 
     (held ? ledger_book : ledger_release)(&registry->ledger, &r->plan);
-    SEGMENT_FOR_EACH (segment, &r->plan) {
+    SEGMENT_FOR_EACH(segment, &r->plan)
+    {
         bitmap_set(registry->labels, segment->label, held);
     }
     if (r->terms->customer) {
@@ -137,7 +138,8 @@ reservation_review_soon(struct reservation *r)
 static bool
 plan_has_label(const struct plan *plan, uint32_t label)
 {
-    SEGMENT_FOR_EACH (segment, plan) {
+    SEGMENT_FOR_EACH(segment, plan)
+    {
         if (segment->label == label) {
             return true;
         }
@@ -148,13 +150,15 @@ plan_has_label(const struct plan *plan, uint32_t label)
 bool
 registry_assign_labels(struct registry *registry, struct plan *plan)
 {
-    const struct carrier_domain *domain = carrier_domain_first(registry->agent->db);
+    const struct carrier_domain *domain =
+        carrier_domain_first(registry->agent->db);
     uint32_t first = IDL_INTEGER(domain, first_label, FIRST_LABEL);
     uint32_t last = IDL_INTEGER(domain, last_label, LAST_LABEL);
     uint32_t n_untried = last >= first ? last - first + 1 : 0;
     uint32_t label = registry->next_label;
 
-    SEGMENT_FOR_EACH (segment, plan) {
+    SEGMENT_FOR_EACH(segment, plan)
+    {
         for (; !segment->label; label++) {
             if (!n_untried--) {
                 return false;
@@ -175,7 +179,8 @@ registry_assign_labels(struct registry *registry, struct plan *plan)
 static struct path
 load_path(struct graph *graph, char *const keys[], size_t n)
 {
-    struct path path = {n ? xmalloc(n * sizeof(struct graph_port *)) : NULL, n};
+    struct path path = {n ? xmalloc(n * sizeof(struct graph_port *)) : NULL,
+                        n};
 
     for (size_t i = 0; i < n; i++) {
         path.ports[i] = graph_get_port_by_key(graph, keys[i]);
@@ -191,9 +196,9 @@ load_reservation(struct registry *registry, const struct carrier_lsp *row)
 
     r->uuid = row->header_.uuid;
     r->terms = terms_from_lsp(row);
-    r->phase = (lsp_is_live(row)                      ? PHASE_LIVE
+    r->phase = (lsp_is_live(row)                    ? PHASE_LIVE
                 : !strcmp(row->status, "scheduled") ? PHASE_SCHEDULED
-                                                      : PHASE_ENDED);
+                                                    : PHASE_ENDED);
     r->impaired = !strcmp(row->status, "degraded");
     r->revision = row->revision;
     r->first_revision = 1;
@@ -307,7 +312,8 @@ registry_follow(struct registry *registry)
             shash_find_data(&registry->reservations, row->name);
 
         if (r) {
-            r->uuid = carrier_lsp_is_deleted(row) ? r->uuid : row->header_.uuid;
+            r->uuid =
+                carrier_lsp_is_deleted(row) ? r->uuid : row->header_.uuid;
             reservation_review_soon(r);
         } else if (!carrier_lsp_is_deleted(row)) {
             registry->stale = true;

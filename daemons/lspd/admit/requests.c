@@ -206,8 +206,9 @@ find_bandwidth(struct hearing *c)
     struct registry *registry = c->registry;
     struct demand demand;
 
-    if (!refuse(c, "invalid",
-                terms_get_demand(c->terms, registry->topology, true, &demand))) {
+    if (!refuse(
+            c, "invalid",
+            terms_get_demand(c->terms, registry->topology, true, &demand))) {
         demand.begin = MAX(c->begin, c->now);
         demand.end = c->end;
 
@@ -235,7 +236,8 @@ check_new_rules(const struct hearing *c)
                               &carrier_lsp_col_rules.type)) {
         return NULL;
     }
-    SEGMENT_FOR_EACH (segment, &c->plan) {
+    SEGMENT_FOR_EACH(segment, &c->plan)
+    {
         last = segment->reverse ? last : MAX(last, segment->number);
     }
     return terms_check_rules(c->terms, last);
@@ -299,7 +301,8 @@ is_in_order(struct hearing *c, const struct reservation *r)
         return false;
     }
     if (!adds) {
-        refuse(c, "unknown", is_theirs ? NULL : xstrdup("there is no such LSP"));
+        refuse(c, "unknown",
+               is_theirs ? NULL : xstrdup("there is no such LSP"));
         if (is_theirs && !c->existing) {
             refuse(c, "invalid",
                    xstrdup("it has expired (book it again with lsp-add)"));
@@ -396,7 +399,8 @@ decide_batch(struct registry *registry,
     size_t n_granted = 0;
 
     while (n_granted < n
-           && !(refusal = decide(registry, batch[n_granted], &changed[n_granted]))) {
+           && !(refusal =
+                    decide(registry, batch[n_granted], &changed[n_granted]))) {
         n_granted++;
     }
 

@@ -29,17 +29,18 @@ enum term {
 };
 BUILD_ASSERT_DECL(RULES + 1 == N_TERMS);
 
-#define COLUMN(NAME) \
+#define COLUMN(NAME)                                        \
     [NAME] = {&carrier_lsp_columns[CARRIER_LSP_COL_##NAME], \
               &carrier_lsp_request_columns[CARRIER_LSP_REQUEST_COL_##NAME]}
 
 static const struct {
     const struct ovsdb_idl_column *lsp, *request;
 } columns[N_TERMS] = {
-    COLUMN(CUSTOMER), COLUMN(SOURCE), COLUMN(DESTINATION), COLUMN(BANDWIDTH),
-    COLUMN(START), COLUMN(DURATION), COLUMN(MAX_DELAY), COLUMN(MAX_SEGMENT),
-    COLUMN(AVOID), COLUMN(BIDIRECTIONAL), COLUMN(PROTECT), COLUMN(PARTIAL),
-    COLUMN(SPREAD), COLUMN(RULES),
+    COLUMN(CUSTOMER),      COLUMN(SOURCE),      COLUMN(DESTINATION),
+    COLUMN(BANDWIDTH),     COLUMN(START),       COLUMN(DURATION),
+    COLUMN(MAX_DELAY),     COLUMN(MAX_SEGMENT), COLUMN(AVOID),
+    COLUMN(BIDIRECTIONAL), COLUMN(PROTECT),     COLUMN(PARTIAL),
+    COLUMN(SPREAD),        COLUMN(RULES),
 };
 
 static const char *
@@ -285,7 +286,8 @@ terms_get_demand(const struct terms *t, const struct topology *topology,
     }
 
     char *error = find_edge(topology, &t->source, &demand->entry);
-    error = error ? error : find_edge(topology, &t->destination, &demand->exit);
+    error =
+        error ? error : find_edge(topology, &t->destination, &demand->exit);
     if (!error && demand->entry == demand->exit) {
         error = xstrdup("the source and the destination are behind one port");
     }

@@ -49,8 +49,8 @@ char *terms_check(const struct terms *);
 char *terms_check_rules(const struct terms *, int n_segments);
 
 /* Fills in all of 'demand' but its period.  Even after an error, the caller
- * must free 'demand->avoid'.  Unless 'strict', avoiding something that does not
- * exist is no error. */
+ * must free 'demand->avoid'.  Unless 'strict', avoiding something that does
+ * not exist is no error. */
 char *terms_get_demand(const struct terms *, const struct topology *,
                        bool strict, struct demand *demand);
 

@@ -20,8 +20,8 @@
 #define FIFO_OF(QUEUE) (((QUEUE) + 2) << 16)
 
 static void
-report_class(struct ofpbuf *msg, void (*func)(const struct htb_queue *, void *),
-             void *aux)
+report_class(struct ofpbuf *msg,
+             void (*func)(const struct htb_queue *, void *), void *aux)
 {
     const struct tcmsg *tcm = ofpbuf_at(msg, NLMSG_HDRLEN, sizeof *tcm);
     const size_t offset = NLMSG_HDRLEN + sizeof *tcm;
@@ -99,9 +99,10 @@ enum step {
 };
 
 #define DO(STEP, CODE, K) [STEP] = BPF_STMT(CODE, K)
-#define GOTO(STEP, TARGET) DO(STEP, BPF_JMP | BPF_JA, (TARGET) - (STEP) - 1)
-#define IF(STEP, K, THEN, ELSE) \
-    [STEP] = BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, K, (THEN) - (STEP) - 1, (ELSE) - (STEP) - 1)
+#define GOTO(STEP, TARGET) DO(STEP, BPF_JMP | BPF_JA, (TARGET) - (STEP) -1)
+#define IF(STEP, K, THEN, ELSE)                                         \
+    [STEP] = BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, K, (THEN) - (STEP) -1, \
+                      (ELSE) - (STEP) -1)
 
 static const struct sock_filter classifier[] = {
     DO(LOAD_SOURCE, BPF_LD | BPF_W | BPF_ABS, 6),
@@ -134,8 +135,8 @@ int
 htb_set_classifier(int ifindex)
 {
     struct ofpbuf request;
-    struct tcmsg *tcm = tc_make_request(ifindex, RTM_NEWTFILTER,
-                                        NLM_F_CREATE | NLM_F_REPLACE, &request);
+    struct tcmsg *tcm = tc_make_request(
+        ifindex, RTM_NEWTFILTER, NLM_F_CREATE | NLM_F_REPLACE, &request);
 
     tcm->tcm_parent = ROOT;
     tcm->tcm_handle = 1;
@@ -157,8 +158,8 @@ htb_set_fifo(int ifindex, uint32_t queue, uint32_t limit)
 {
     const struct tc_fifo_qopt options = {limit};
     struct ofpbuf request;
-    struct tcmsg *tcm = tc_make_request(ifindex, RTM_NEWQDISC,
-                                        NLM_F_CREATE | NLM_F_REPLACE, &request);
+    struct tcmsg *tcm = tc_make_request(
+        ifindex, RTM_NEWQDISC, NLM_F_CREATE | NLM_F_REPLACE, &request);
 
     tcm->tcm_parent = CLASS_OF(queue);
     tcm->tcm_handle = FIFO_OF(queue);

@@ -44,7 +44,8 @@ struct installation {
     int64_t end;
     struct alarm alarm;
 
-    struct ovs_list pending_node; /* Empty once the row has our confirmation. */
+    struct ovs_list
+        pending_node; /* Empty once the row has our confirmation. */
     bool has_tickets;
 };
 
@@ -103,7 +104,8 @@ uninstall(struct installation *inst)
 static void
 on_end(struct alarm *alarm)
 {
-    struct installation *inst = CONTAINER_OF(alarm, struct installation, alarm);
+    struct installation *inst =
+        CONTAINER_OF(alarm, struct installation, alarm);
     struct installer *installer = inst->installer;
 
     if (clock_now() < inst->end) {
@@ -226,8 +228,9 @@ install_queues(struct installation *inst, const struct carrier_lsp_segment *s)
 
         if (place && place->port->bandwidth >= 0) {
             hmapx_add(&inst->queues,
-                      shaper_add_queue(inst->installer->shaper, place->port->name,
-                                       s->label, s->bandwidth, !i));
+                      shaper_add_queue(inst->installer->shaper,
+                                       place->port->name, s->label,
+                                       s->bandwidth, !i));
         }
     }
 }
@@ -270,7 +273,8 @@ install(struct installer *installer, const struct carrier_lsp *lsp)
     ovs_list_init(&inst->parts);
     hmapx_init(&inst->queues);
     hmapx_init(&inst->members);
-    hmap_insert(&installer->installations, &inst->node, uuid_hash(&inst->uuid));
+    hmap_insert(&installer->installations, &inst->node,
+                uuid_hash(&inst->uuid));
     ovs_list_push_back(&installer->pending, &inst->pending_node);
     if (end != INT64_MAX) {
         clock_set_alarm(&inst->alarm, end, on_end);
@@ -346,7 +350,9 @@ follow_changes(struct installer *installer)
         struct installation *inst =
             find_installation(installer, &lsp->header_.uuid);
 
-        if (inst && (carrier_lsp_is_deleted(lsp) || lsp->revision != inst->revision)) {
+        if (inst
+            && (carrier_lsp_is_deleted(lsp)
+                || lsp->revision != inst->revision)) {
             uninstall(inst);
         }
     }
@@ -385,8 +391,8 @@ installer_run(struct installer *installer)
         }
         inst->has_tickets = true;
         LIST_FOR_EACH (part, node, &inst->parts) {
-            part->ticket =
-                commit_take_ticket(reconciler_commits(part->bridge->reconciler));
+            part->ticket = commit_take_ticket(
+                reconciler_commits(part->bridge->reconciler));
         }
     }
 }
@@ -448,7 +454,8 @@ installer_confirm(struct installer *installer)
             ovs_list_remove(&inst->pending_node);
             ovs_list_init(&inst->pending_node);
         } else if (is_in_force(inst)) {
-            carrier_lsp_update_confirmed_setkey(lsp, agent->node, inst->revision);
+            carrier_lsp_update_confirmed_setkey(lsp, agent->node,
+                                                inst->revision);
             installer->has_written = true;
         }
     }

@@ -12,7 +12,8 @@
 
 #define T_LABEL 111      /* From a core port: forwards by label. */
 #define T_UNLABEL 112    /* Hands the packet to routing. */
-#define T_EDGE_LABEL 113 /* From an edge: whether the port holds the label. */
+#define T_EDGE_LABEL 113 /* From an edge: whether the port holds the label. \
+                          */
 #define T_ENTITLED 114   /* Whether what was under it belongs in the LSP. */
 #define T_RULE 115       /* From an edge, unlabelled: the LSPs' rules. */
 #define T_SPREAD 116     /* What no rule took. */
@@ -74,7 +75,8 @@ pipeline_build(const struct bridge *bridge, struct rule_set *rules)
     PORT_FOR_EACH (port, bridge) {
         if (port->role == ROLE_CORE) {
             rule_set_add_flow(rules, TABLE_LSP, 1,
-                              FROM_PORT "mpls actions=" UNTAG "," RESUBMIT(T_LABEL),
+                              FROM_PORT "mpls actions=" UNTAG
+                                        "," RESUBMIT(T_LABEL),
                               port->id, port->vlan.tag);
         } else if (port_is_routed_edge(port)) {
             add_edge(rules, bridge, port);
@@ -83,9 +85,10 @@ pipeline_build(const struct bridge *bridge, struct rule_set *rules)
 
     rule_set_add_flow(rules, T_LABEL, 0, "actions=" RESUBMIT(T_UNLABEL));
     for (const struct family *f = families; f < &families[2]; f++) {
-        rule_set_add_flow(rules, T_UNLABEL, 1,
-                          "mpls,mpls_tc=%d,mpls_bos=1 actions=pop_mpls:%#x," ROUTE,
-                          f->traffic_class, f->type);
+        rule_set_add_flow(
+            rules, T_UNLABEL, 1,
+            "mpls,mpls_tc=%d,mpls_bos=1 actions=pop_mpls:%#x," ROUTE,
+            f->traffic_class, f->type);
         for (int ttl = 0; ttl <= 1; ttl++) {
             rule_set_add_flow(rules, T_SIZE, 2, "%s,nw_ttl=%d actions=" ROUTE,
                               f->name, ttl);
@@ -109,28 +112,30 @@ void
 pipeline_add_entry(struct rule_set *rules, const struct labelling *l,
                    const struct port *in)
 {
-    rule_set_add_flow(rules, T_EDGE_LABEL, 1,
-                      COOKIE LABELLED " actions=" SET_REG(REG_LABEL)
-                      ",pop_mpls:%#x," RESUBMIT(T_ENTITLED),
-                      l->label, in->id, l->label, l->label, family_of(l)->type);
+    rule_set_add_flow(
+        rules, T_EDGE_LABEL, 1,
+        COOKIE LABELLED
+        " actions=" SET_REG(REG_LABEL) ",pop_mpls:%#x," RESUBMIT(T_ENTITLED),
+        l->label, in->id, l->label, l->label, family_of(l)->type);
     rule_set_add_flow(rules, T_ENTITLED, 1,
-                      COOKIE REG_LABEL "=%" PRIu32 ",%s,%s actions=" RESUBMIT(T_SIZE),
+                      COOKIE REG_LABEL "=%" PRIu32
+                                       ",%s,%s actions=" RESUBMIT(T_SIZE),
                       l->label, l->label, ip_match_source(l->source).s,
                       ip_match_destination(l->destination).s);
 }
 
 void
-pipeline_add_rule(struct rule_set *rules, uint32_t label, const struct port *in,
-                  size_t rank, const char *match)
+pipeline_add_rule(struct rule_set *rules, uint32_t label,
+                  const struct port *in, size_t rank, const char *match)
 {
     rule_set_add_flow(rules, T_RULE, MAX_RANK - rank,
-                      COOKIE REG_IN_PORT "=%d,%s actions=" ENTER, label, in->id,
-                      match, label);
+                      COOKIE REG_IN_PORT "=%d,%s actions=" ENTER, label,
+                      in->id, match, label);
 }
 
 /* Open vSwitch hashes flows into only as many slots as it takes to give the
- * lightest bucket one, and rounds the other weights to fit.  A bucket of weight
- * 1 makes it use them all. */
+ * lightest bucket one, and rounds the other weights to fit.  A bucket of
+ * weight 1 makes it use them all. */
 static void
 format_buckets(const struct share shares[], size_t n, struct ds *s)
 {
@@ -173,7 +178,8 @@ pipeline_add_spread(struct rule_set *rules, const struct port *in,
     }
 
     /* The narrowest destination wins, then the narrowest source. */
-    rule_set_add_flow(rules, T_SPREAD, 1 + destination->plen * 129 + source->plen,
+    rule_set_add_flow(rules, T_SPREAD,
+                      1 + destination->plen * 129 + source->plen,
                       COOKIE REG_IN_PORT "=%d,%s,%s actions=%s", label, in->id,
                       ip_match_source(source).s,
                       ip_match_destination(destination).s, ds_cstr(&s));
@@ -184,8 +190,9 @@ static void
 format_exit(const struct labelling *l, const struct port *out, struct ds *s)
 {
     if (out->bandwidth >= 0) {
-        ds_put_format(s, SET_FLAG(FLAG_QUEUED) ",load:%" PRIu32 "->" REG_QUEUE ",",
-                      l->label);
+        ds_put_format(
+            s, SET_FLAG(FLAG_QUEUED) ",load:%" PRIu32 "->" REG_QUEUE ",",
+            l->label);
     }
 }
 
@@ -218,15 +225,17 @@ add_push(struct rule_set *rules, const struct labelling *l,
 
     if (mtu && mtu < in->mtu) {
         rule_set_add_flow(rules, T_SIZE, 1,
-                          COOKIE REG_LABEL "=%" PRIu32 " actions=" SET_REG(REG_MTU)
-                          ",check_pkt_larger(%d)->" REG_OVERSIZE "[0]," RESUBMIT(T_FITS),
+                          COOKIE REG_LABEL "=%" PRIu32 " actions=" SET_REG(
+                              REG_MTU) ",check_pkt_larger(%d)->" REG_OVERSIZE
+                                       "[0]," RESUBMIT(T_FITS),
                           l->label, l->label, mtu, mtu + ETH_HEADER_LEN);
     }
     rule_set_add_flow(rules, T_PUSH, 1,
                       COOKIE REG_LABEL "=%" PRIu32 "," REG_CVLAN "=0,%s "
-                      "actions=dec_ttl,push_mpls:0x8847,"
-                      "set_field:%" PRIu32 "->mpls_label,set_field:%d->mpls_tc,"
-                      "set_mpls_ttl(255),group:%" PRIu32,
+                                       "actions=dec_ttl,push_mpls:0x8847,"
+                                       "set_field:%" PRIu32
+                                       "->mpls_label,set_field:%d->mpls_tc,"
+                                       "set_mpls_ttl(255),group:%" PRIu32,
                       l->label, l->label, family->name, l->label,
                       family->traffic_class, GROUP_HOP(l->label));
 }
@@ -243,8 +252,8 @@ pipeline_add_hop(struct rule_set *rules, const struct labelling *l,
 
     /* With nowhere else to go, routing may know a way. */
     struct ds s = DS_EMPTY_INITIALIZER;
-    ds_put_format(&s, "bucket=watch_port:%d,actions=" SEND_TO, out->id, out->id,
-                  l->label);
+    ds_put_format(&s, "bucket=watch_port:%d,actions=" SEND_TO, out->id,
+                  out->id, l->label);
     if (detour) {
         ds_put_format(&s, ",bucket=watch_port:%d,actions=" SEND_TO, detour->id,
                       detour->id, l->label);
@@ -258,7 +267,8 @@ pipeline_add_hop(struct rule_set *rules, const struct labelling *l,
 
     if (in->role == ROLE_CORE) {
         rule_set_add_flow(rules, T_LABEL, 1,
-                          COOKIE LABELLED " actions=dec_mpls_ttl,group:%" PRIu32,
+                          COOKIE LABELLED
+                          " actions=dec_mpls_ttl,group:%" PRIu32,
                           l->label, in->id, l->label, GROUP_HOP(l->label));
     } else {
         add_push(rules, l, in, mtu);

@@ -37,8 +37,8 @@ void pipeline_add_entry(struct rule_set *, const struct labelling *,
                         const struct port *in);
 
 /* Sends what 'match' describes into the segment.  Lower 'rank's go first. */
-void pipeline_add_rule(struct rule_set *, uint32_t label, const struct port *in,
-                       size_t rank, const char *match);
+void pipeline_add_rule(struct rule_set *, uint32_t label,
+                       const struct port *in, size_t rank, const char *match);
 
 /* Divides the flows between two prefixes among 1 to MAX_SPREAD segments. */
 void pipeline_add_spread(struct rule_set *, const struct port *in,

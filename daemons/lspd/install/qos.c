@@ -101,10 +101,10 @@ write_queues(struct writer *w, const struct shaped_port *port,
     }
     HMAP_FOR_EACH (queue, node, &port->queues) {
         int64_t id = queue->id;
-        const int64_t *key =
-            qos->n_queues ? bsearch(&id, qos->key_queues, qos->n_queues,
-                                    sizeof id, compare_ids)
-                          : NULL;
+        const int64_t *key = qos->n_queues
+                                 ? bsearch(&id, qos->key_queues, qos->n_queues,
+                                           sizeof id, compare_ids)
+                                 : NULL;
         struct ovsrec_queue *old =
             key ? qos->value_queues[key - qos->key_queues] : NULL;
         struct ovsrec_queue *row = write_queue(w, queue, old);
@@ -157,7 +157,8 @@ delete_unused(struct writer *w, const struct ovsdb_idl *idl)
     const struct ovsrec_queue *queue;
     const struct ovsrec_qos *qos;
 
-    OVSREC_QOS_FOR_EACH_SAFE (qos, idl) {
+    OVSREC_QOS_FOR_EACH_SAFE(qos, idl)
+    {
         if (!is_ours(&qos->external_ids)) {
             keep_queues(w, qos);
         } else if (!hmapx_contains(&w->used, qos)) {
@@ -165,8 +166,10 @@ delete_unused(struct writer *w, const struct ovsdb_idl *idl)
             w->changed = true;
         }
     }
-    OVSREC_QUEUE_FOR_EACH_SAFE (queue, idl) {
-        if (is_ours(&queue->external_ids) && !hmapx_contains(&w->used, queue)) {
+    OVSREC_QUEUE_FOR_EACH_SAFE(queue, idl)
+    {
+        if (is_ours(&queue->external_ids)
+            && !hmapx_contains(&w->used, queue)) {
             ovsrec_queue_delete(queue);
             w->changed = true;
         }
@@ -180,8 +183,9 @@ qos_write(const struct agent *agent, const struct shash *ports)
 
     hmapx_init(&w.used);
     IDL_FOR_EACH (bridge, ovsrec_bridge, agent->ovs) {
-        bool in_doubt = (!bridges_find(agent->bridges, bridge->name)
-                         && !bridges_is_unmarked(agent->bridges, bridge->name));
+        bool in_doubt =
+            (!bridges_find(agent->bridges, bridge->name)
+             && !bridges_is_unmarked(agent->bridges, bridge->name));
 
         for (size_t i = 0; i < bridge->n_ports; i++) {
             const struct ovsrec_port *cfg = bridge->ports[i];

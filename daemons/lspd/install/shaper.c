@@ -160,7 +160,8 @@ check_fitness(const struct bridge *bridge, const struct port *cfg,
     const char *type = cfg->cfg->interfaces[0]->type;
 
     if (qos_is_foreign(cfg->cfg)) {
-        return xstrdup("it has QoS of someone else's (clear its \"qos\" column)");
+        return xstrdup(
+            "it has QoS of someone else's (clear its \"qos\" column)");
     }
     if (cfg->cfg->n_interfaces > 1) {
         return xstrdup("it is a bond, whose members cannot share a queue");
@@ -172,8 +173,9 @@ check_fitness(const struct bridge *bridge, const struct port *cfg,
         return xstrdup("carrier-line-rate is below carrier-bandwidth");
     }
     if (line_rate < MIN_LINE_RATE || line_rate > MAX_LINE_RATE) {
-        return xstrdup("Open vSwitch can shape a port only to between 100k and "
-                       "34G (see carrier-line-rate)");
+        return xstrdup(
+            "Open vSwitch can shape a port only to between 100k and "
+            "34G (see carrier-line-rate)");
     }
     return NULL;
 }
@@ -194,9 +196,9 @@ configure_port(struct shaped_port *port, const struct bridge *bridge,
     int64_t line_rate = cfg->line_rate >= 0 ? cfg->line_rate : cfg->bandwidth;
 
     port->bridge = xstrdup(bridge->name);
-    replace_text(&port->device, (is_dummy(bridge)
-                                     ? NULL
-                                     : xstrdup(cfg->cfg->interfaces[0]->name)));
+    replace_text(
+        &port->device,
+        (is_dummy(bridge) ? NULL : xstrdup(cfg->cfg->interfaces[0]->name)));
     replace_text(&port->unfit, check_fitness(bridge, cfg, line_rate));
     port->userspace = port->device && bridge_is_userspace(bridge);
     port->mtu = cfg->mtu;
@@ -225,7 +227,8 @@ shaper_configure(struct shaper *shaper)
         PORT_FOR_EACH (cfg, bridge) {
             if (bridge->services & SERVICE_BIT(SERVICE_ROUTE)
                 && (cfg->role == ROLE_CORE || port_is_routed_edge(cfg))
-                && cfg->bandwidth >= 0 && (cfg->bandwidth || cfg->line_rate > 0)) {
+                && cfg->bandwidth >= 0
+                && (cfg->bandwidth || cfg->line_rate > 0)) {
                 configure_port(get_port(shaper, cfg->name), bridge, cfg);
             }
         }
@@ -284,7 +287,8 @@ read_back(struct shaped_port *port, bool audit)
         queue->in_force = false;
     }
 
-    int error = ifindex ? htb_for_each_queue(ifindex, note_queue, port) : ENODEV;
+    int error =
+        ifindex ? htb_for_each_queue(ifindex, note_queue, port) : ENODEV;
     queue = shaped_port_find_queue(port, QUEUE_BEST_EFFORT);
     if (!error && queue->in_force
         && (audit || !port->classified || !queue->fifo_limit)) {
@@ -300,7 +304,8 @@ read_back(struct shaped_port *port, bool audit)
             error = htb_set_fifo(ifindex, queue->id, limit);
             queue->fifo_limit = error ? 0 : limit;
         }
-        queue->in_force = queue->in_force && port->classified && queue->fifo_limit;
+        queue->in_force =
+            queue->in_force && port->classified && queue->fifo_limit;
     }
     return error;
 }
@@ -474,18 +479,17 @@ shaper_list(const struct shaper *shaper)
 
         HMAP_FOR_EACH (q, node, &port->queues) {
             json_array_append_new(
-                rows,
-                json_pack("{so ss? ss si ss sI sI so sb}", "key",
-                          json_sprintf("%s %" PRIu32, port->name, q->id),
-                          "bridge", port->bridge, "port", port->name, "queue",
-                          (int) q->id, "use",
-                          q->id == QUEUE_BEST_EFFORT ? "best effort"
-                          : q->id == QUEUE_CONTROL   ? "control"
-                                                     : "segment",
-                          "min_rate", (json_int_t) q->min_rate, "max_rate",
-                          (json_int_t) q->max_rate, "packets",
-                          report_nonzero(q->fifo_limit), "in_force",
-                          q->in_force));
+                rows, json_pack("{so ss? ss si ss sI sI so sb}", "key",
+                                json_sprintf("%s %" PRIu32, port->name, q->id),
+                                "bridge", port->bridge, "port", port->name,
+                                "queue", (int) q->id, "use",
+                                q->id == QUEUE_BEST_EFFORT ? "best effort"
+                                : q->id == QUEUE_CONTROL   ? "control"
+                                                           : "segment",
+                                "min_rate", (json_int_t) q->min_rate,
+                                "max_rate", (json_int_t) q->max_rate,
+                                "packets", report_nonzero(q->fifo_limit),
+                                "in_force", q->in_force));
         }
     }
     report_sort(rows, "key");
@@ -514,7 +518,8 @@ static void
 port_save(void *shaper OVS_UNUSED, const struct stored_row *row,
           struct json *columns)
 {
-    const struct shaped_port *port = CONTAINER_OF(row, struct shaped_port, row);
+    const struct shaped_port *port =
+        CONTAINER_OF(row, struct shaped_port, row);
 
     row_put_string(columns, "bridge", port->row_bridge);
     row_put_string(columns, "port", port->name);

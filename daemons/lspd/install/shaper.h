@@ -20,7 +20,7 @@ struct queue {
     struct shaped_port *port;
     uint32_t id;
     int64_t min_rate, max_rate; /* As in the Queue table. */
-    bool can_fill;  /* No queue upstream holds its traffic to its rate. */
+    bool can_fill; /* No queue upstream holds its traffic to its rate. */
     bool in_force;
     long long int since; /* When it was asked for. */
     uint32_t fifo_limit; /* As last set; 0 if not yet. */
@@ -57,8 +57,8 @@ void shaper_configure(struct shaper *);
 void shaper_run(struct shaper *);
 bool shaper_is_busy(const struct shaper *);
 
-struct queue *shaper_add_queue(struct shaper *, const char *port, uint32_t label,
-                               int64_t rate, bool can_fill);
+struct queue *shaper_add_queue(struct shaper *, const char *port,
+                               uint32_t label, int64_t rate, bool can_fill);
 void shaper_remove_queue(struct queue *);
 
 json_t *shaper_list(const struct shaper *);

@@ -106,9 +106,9 @@ state_spread(struct spread *spread, const struct bridge *bridge)
     }
     qsort(shares, n, sizeof *shares, compare_shares);
     rule_set_restate(&spread->rules, bridge->reconciler);
-    pipeline_add_spread(&spread->rules, bridge_port_by_name(bridge, spread->port),
-                        &spread->source, &spread->destination, shares,
-                        MIN(n, MAX_SPREAD));
+    pipeline_add_spread(
+        &spread->rules, bridge_port_by_name(bridge, spread->port),
+        &spread->source, &spread->destination, shares, MIN(n, MAX_SPREAD));
     free(shares);
 }
 

@@ -27,8 +27,8 @@ void spreads_init(struct spreads *);
 void spreads_destroy(struct spreads *);
 
 struct spread_member *spreads_join(struct spreads *, const struct bridge *,
-                                   const struct port *, const struct labelling *,
-                                   int64_t rate);
+                                   const struct port *,
+                                   const struct labelling *, int64_t rate);
 
 /* Takes the pool's rules away until the next flush, so its bridge may go. */
 void spreads_leave(struct spreads *, struct spread_member *);

@@ -144,8 +144,9 @@ last_reaching(const struct calendar_step *s, int64_t base, int64_t from,
     }
 
     int64_t level = base + sum(s->child[0]) + s->change;
-    int64_t time =
-        s->time < to ? last_reaching(s->child[1], level, from, to, goal) : NONE;
+    int64_t time = s->time < to
+                       ? last_reaching(s->child[1], level, from, to, goal)
+                       : NONE;
     if (time != NONE || s->time <= from) {
         return time;
     }

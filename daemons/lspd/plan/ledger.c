@@ -11,7 +11,8 @@
 void
 plan_clear(struct plan *plan)
 {
-    SEGMENT_FOR_EACH (segment, plan) {
+    SEGMENT_FOR_EACH(segment, plan)
+    {
         path_clear(&segment->path);
         path_clear(&segment->backup);
     }
@@ -24,7 +25,8 @@ plan_clone(const struct plan *plan)
 {
     struct plan copy = {plan->begin, plan->end, plan->full_at, NULL, 0};
 
-    SEGMENT_FOR_EACH (segment, plan) {
+    SEGMENT_FOR_EACH(segment, plan)
+    {
         struct segment twin = *segment;
 
         twin.path = path_clone(&segment->path);
@@ -37,7 +39,8 @@ plan_clone(const struct plan *plan)
 bool
 plan_equals(const struct plan *a, const struct plan *b)
 {
-    SEGMENT_FOR_EACH (x, a) {
+    SEGMENT_FOR_EACH(x, a)
+    {
         const struct segment *y = plan_find(b, x->reverse, x->number);
 
         if (!y || x->rate != y->rate || x->full_rate != y->full_rate
@@ -61,7 +64,8 @@ plan_append(struct plan *plan, const struct segment *segment)
 struct segment *
 plan_find(const struct plan *plan, bool reverse, int number)
 {
-    SEGMENT_FOR_EACH (segment, plan) {
+    SEGMENT_FOR_EACH(segment, plan)
+    {
         if (segment->reverse == reverse && segment->number == number) {
             return segment;
         }
@@ -74,7 +78,8 @@ plan_rate(const struct plan *plan, bool reverse)
 {
     int64_t rate = 0;
 
-    SEGMENT_FOR_EACH (segment, plan) {
+    SEGMENT_FOR_EACH(segment, plan)
+    {
         rate += segment->reverse == reverse ? segment->rate : 0;
     }
     return rate;
@@ -88,7 +93,8 @@ segment_port(const struct segment *segment, size_t i)
     if (!lsp_queue_stop(segment->path.n, segment->backup.n, i, &stop)) {
         return NULL;
     }
-    return (stop.on_backup ? segment->backup : segment->path).ports[stop.index];
+    return (stop.on_backup ? segment->backup : segment->path)
+        .ports[stop.index];
 }
 
 void
@@ -136,7 +142,8 @@ enter(struct calendar *calendar, const struct plan *plan,
 static void
 enter_plan(struct ledger *ledger, const struct plan *plan, int sign)
 {
-    SEGMENT_FOR_EACH (segment, plan) {
+    SEGMENT_FOR_EACH(segment, plan)
+    {
         const struct graph_port *port = segment->path.ports[0];
 
         enter(&ledger_account(ledger, port)->in, plan, segment, sign);

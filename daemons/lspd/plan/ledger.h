@@ -24,9 +24,10 @@ struct plan {
     size_t n_segments;
 };
 
-#define SEGMENT_FOR_EACH(SEGMENT, PLAN)                     \
-    for (struct segment *(SEGMENT) = (PLAN)->segments;      \
-         (SEGMENT) && (SEGMENT) < &(PLAN)->segments[(PLAN)->n_segments]; (SEGMENT)++)
+#define SEGMENT_FOR_EACH(SEGMENT, PLAN)                                  \
+    for (struct segment * (SEGMENT) = (PLAN)->segments;                  \
+         (SEGMENT) && (SEGMENT) < &(PLAN)->segments[(PLAN)->n_segments]; \
+         (SEGMENT)++)
 
 void plan_clear(struct plan *);
 struct plan plan_clone(const struct plan *);

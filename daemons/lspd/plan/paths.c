@@ -82,9 +82,9 @@ search(struct finder *f)
 }
 
 /* Walks from the exit back to the entry along the tree. */
-#define FOR_EACH_HOP(PORT, FINDER)                                   \
-    for (const struct graph_port *(PORT) =                           \
-             (FINDER)->tree.via[(FINDER)->exit->vertex->index];      \
+#define FOR_EACH_HOP(PORT, FINDER)                              \
+    for (const struct graph_port *(PORT) =                      \
+             (FINDER)->tree.via[(FINDER)->exit->vertex->index]; \
          (PORT); (PORT) = (FINDER)->tree.via[(PORT)->vertex->index])
 
 static struct path
@@ -92,13 +92,15 @@ trace(const struct finder *f)
 {
     size_t n = 2;
 
-    FOR_EACH_HOP (port, f) {
+    FOR_EACH_HOP(port, f)
+    {
         n += 2;
     }
 
     struct path path = {xmalloc(n * PORT_SIZE), n};
     path.ports[--n] = f->exit;
-    FOR_EACH_HOP (port, f) {
+    FOR_EACH_HOP(port, f)
+    {
         path.ports[--n] = port->peer;
         path.ports[--n] = port;
     }
@@ -132,8 +134,8 @@ find_path(struct finder *f, int64_t rate, bool both_ways,
 
             /* Among equally quick paths, the one with the fewest hops. */
             f->cost[i] = (!has_room(f, port, rate, both_ways) ? -1
-                          : by_delay ? port->delay * graph->n_vertices + 1
-                                     : (uint64_t) port->metric);
+                          : by_delay ? port->delay * (int64_t) graph->n_vertices + 1
+                                     : port->metric);
         }
         for (size_t i = 0; shunned && i < shunned->n; i++) {
             f->cost[shunned->ports[i]->index] = -1;
@@ -180,14 +182,16 @@ price_residual(struct finder *f, const int64_t capacity[])
 static int64_t
 augment(struct finder *f, const int64_t capacity[], int64_t amount)
 {
-    FOR_EACH_HOP (port, f) {
+    FOR_EACH_HOP(port, f)
+    {
         int64_t against = f->flow[port->peer->index];
         int64_t room =
             against ? against : capacity[port->index] - f->flow[port->index];
 
         amount = MIN(amount, room);
     }
-    FOR_EACH_HOP (port, f) {
+    FOR_EACH_HOP(port, f)
+    {
         if (f->flow[port->peer->index]) {
             f->flow[port->peer->index] -= amount;
         } else {
@@ -253,7 +257,8 @@ finder_take_path(struct finder *f, int64_t limit, struct path *path)
         v = best->peer->vertex;
         f->tree.via[v->index] = best;
     }
-    FOR_EACH_HOP (port, f) {
+    FOR_EACH_HOP(port, f)
+    {
         f->flow[port->index] -= limit;
     }
     *path = trace(f);

@@ -22,8 +22,8 @@ struct planner {
 
     /* What is free from 'from' to 'to', before this demand takes any. */
     int64_t from, to;
-    int64_t *free;        /* By port index. */
-    int64_t free_in[2];   /* At the entry, by direction. */
+    int64_t *free;      /* By port index. */
+    int64_t free_in[2]; /* At the entry, by direction. */
 };
 
 /* One of a port's calendars. */
@@ -90,7 +90,8 @@ find_hindrance(const struct planner *p, struct constraint c)
         return "avoided";
     }
 
-    /* Within one bridge, only the exit's queue can hold traffic to its rate. */
+    /* Within one bridge, only the exit's queue can hold traffic to its rate.
+     */
     if (d->entry->vertex == d->exit->vertex && c.port->bandwidth < 0) {
         return "no carrier-bandwidth";
     }
@@ -224,7 +225,8 @@ static void
 keep_segments(struct planner *p, const struct plan *old, int64_t lacking[2],
               struct plan *plan)
 {
-    SEGMENT_FOR_EACH (segment, old) {
+    SEGMENT_FOR_EACH(segment, old)
+    {
         bool needs_backup = p->demand->protect && segment->path.n > 2;
 
         face(p, segment->reverse);
@@ -252,7 +254,8 @@ count_segments(const struct plan *plan, bool reverse)
 {
     size_t n = 0;
 
-    SEGMENT_FOR_EACH (segment, plan) {
+    SEGMENT_FOR_EACH(segment, plan)
+    {
         n += segment->reverse == reverse;
     }
     return n;
@@ -341,7 +344,8 @@ drop_empty_segments(struct plan *plan)
 {
     size_t n = 0;
 
-    SEGMENT_FOR_EACH (segment, plan) {
+    SEGMENT_FOR_EACH(segment, plan)
+    {
         if (segment->rate) {
             plan->segments[n++] = *segment;
         } else {
@@ -354,7 +358,8 @@ drop_empty_segments(struct plan *plan)
 
 /* Tries for 'rate' in each direction, and returns whether it got that. */
 static bool
-fill(struct planner *p, int64_t rate, const struct plan *old, struct plan *plan)
+fill(struct planner *p, int64_t rate, const struct plan *old,
+     struct plan *plan)
 {
     int64_t lacking[2] = {0, 0};
 
@@ -367,7 +372,8 @@ fill(struct planner *p, int64_t rate, const struct plan *old, struct plan *plan)
     }
 
     keep_segments(p, old, lacking, plan);
-    SEGMENT_FOR_EACH (segment, plan) {
+    SEGMENT_FOR_EACH(segment, plan)
+    {
         lacking[segment->reverse] -=
             widen(p, segment, lacking[segment->reverse]);
     }
@@ -413,8 +419,10 @@ fill_best(struct planner *p, const struct plan *old, struct plan *plan)
 static void
 number_segments(const struct plan *old, struct plan *plan)
 {
-    SEGMENT_FOR_EACH (segment, plan) {
-        SEGMENT_FOR_EACH (before, old) {
+    SEGMENT_FOR_EACH(segment, plan)
+    {
+        SEGMENT_FOR_EACH(before, old)
+        {
             if (!segment->number && before->reverse == segment->reverse
                 && path_equals(&before->path, &segment->path)
                 && !plan_find(plan, before->reverse, before->number)) {
@@ -422,7 +430,8 @@ number_segments(const struct plan *old, struct plan *plan)
             }
         }
     }
-    SEGMENT_FOR_EACH (segment, plan) {
+    SEGMENT_FOR_EACH(segment, plan)
+    {
         for (int number = 1; !segment->number; number++) {
             if (!plan_find(plan, segment->reverse, number)) {
                 segment->number = number;
@@ -613,7 +622,8 @@ planner_plan_growth(struct ledger *ledger, const struct demand *demand,
     int64_t time = find_time(ledger, demand, false, plan, &full);
 
     if (time != FOREVER) {
-        SEGMENT_FOR_EACH (segment, &full) {
+        SEGMENT_FOR_EACH(segment, &full)
+        {
             const struct segment *now =
                 plan_find(plan, segment->reverse, segment->number);
 

@@ -13,7 +13,7 @@ struct demand {
     int64_t begin, end;
     int64_t max_segment; /* 0 for no limit. */
     int64_t max_delay;   /* Likewise. */
-    bool *avoid;   /* By port index, or NULL. */
+    bool *avoid;         /* By port index, or NULL. */
     bool protect;
     bool bidirectional;
 };
