@@ -20,6 +20,7 @@
 #define ANSWER                                                  \
     "move:eth_src->eth_dst,move:" REG_IN_PORT "->" REG_OUT_PORT \
     ",set_field:" ETH_ADDR_FMT "->eth_src"
+#define DELIVER SET_REG(REG_SVLAN) ",dec_ttl," EGRESS
 
 static const char *const families[] = {"ip", "ipv6"};
 
@@ -106,6 +107,22 @@ add_nd_responder(struct rule_set *rules, const struct bridge *bridge,
 }
 
 static void
+add_delivery(struct rule_set *rules, const struct bridge *bridge,
+             const struct port *port, const char *family)
+{
+    rule_set_add_flow(rules, T_DELIVER, 2,
+                      REG_OUT_PORT "=%d,%s,%s actions=set_field:" QUEUE_MAC
+                                   "->eth_src,move:" REG_QUEUE
+                                   "->eth_src[0..15]," DELIVER,
+                      port->id, family, HAS_FLAG(FLAG_QUEUED), port->vlan.tag);
+    rule_set_add_flow(rules, T_DELIVER, 1,
+                      REG_OUT_PORT "=%d,%s actions=set_field:" ETH_ADDR_FMT
+                                   "->eth_src," DELIVER,
+                      port->id, family, ETH_ADDR_ARGS(bridge->mac),
+                      port->vlan.tag);
+}
+
+static void
 add_edge(struct rule_set *rules, const struct bridge *bridge,
          const struct port *port)
 {
@@ -151,20 +168,8 @@ add_edge(struct rule_set *rules, const struct bridge *bridge,
         rule_set_add_flow(rules, T_LOOKUP, PRIORITY_OWN, "%s actions=" PUNT,
                           ip_match_destination(&own).s,
                           ROUTE_PUNT(PUNT_LOCAL));
+        add_delivery(rules, bridge, port, families[i]);
     }
-
-    rule_set_add_flow(rules, T_DELIVER, 2,
-                      REG_OUT_PORT "=%d," HAS_FLAG(
-                          FLAG_QUEUED) " actions=set_field:" QUEUE_MAC
-                                       "->eth_src,move:" REG_QUEUE
-                                       "->eth_src[0..15]," SET_REG(
-                                           REG_SVLAN) ",dec_ttl," EGRESS,
-                      port->id, port->vlan.tag);
-    rule_set_add_flow(rules, T_DELIVER, 1,
-                      REG_OUT_PORT
-                      "=%d actions=set_field:" ETH_ADDR_FMT
-                      "->eth_src," SET_REG(REG_SVLAN) ",dec_ttl," EGRESS,
-                      port->id, ETH_ADDR_ARGS(bridge->mac), port->vlan.tag);
 }
 
 static void
@@ -174,9 +179,10 @@ add_core(struct rule_set *rules, const struct port *port)
         rule_set_add_flow(rules, TABLE_ROUTE, 2,
                           FROM_PORT "%s actions=" UNTAG "," RESUBMIT(T_LOOKUP),
                           port->id, port->vlan.tag, families[i]);
+        rule_set_add_flow(rules, T_NEIGHBOR, 1,
+                          REG_OUT_PORT "=%d,%s actions=dec_ttl," TO_PEER,
+                          port->id, families[i]);
     }
-    rule_set_add_flow(rules, T_NEIGHBOR, 1,
-                      REG_OUT_PORT "=%d actions=dec_ttl," TO_PEER, port->id);
 }
 
 void
