@@ -52,3 +52,13 @@ utilities/ovs-carrierctl.8: utilities/carrierctl/lsp.xml
 ovs_ext_libovs_ext_a_SOURCES += ovs-ext/intent/policy-match.c
 
 labs_DATA += utilities/labs/paths.lab utilities/labs/paths-switch.sh
+
+daemons_webd_ovs_webd_SOURCES += daemons/webd/resources/lsps.c
+
+TESTSUITE_AT += tests/paths/lsp.at
+EXTRA_DIST += tests/paths_wire.py tests/paths/helpers.sh
+
+lsp_test_sources = $(lsp_plan_sources) tests/paths/network.c tests/paths/network.h
+UNIT_TESTS += tests/unit/test-planner
+tests_unit_test_planner_SOURCES = $(lsp_test_sources) tests/unit/test-planner.c
+tests_unit_test_planner_LDADD = $(UNIT_LDADD)

@@ -21,3 +21,5 @@ ovs_ext_libovs_ext_a_SOURCES += \
 utilities_ovs_carrierctl_SOURCES += utilities/carrierctl/route.c
 EXTRA_DIST += utilities/carrierctl/route.xml
 utilities/ovs-carrierctl.8: utilities/carrierctl/route.xml
+
+TESTSUITE_AT += tests/paths/macros.at tests/paths/route.at

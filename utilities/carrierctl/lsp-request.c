@@ -70,12 +70,16 @@ add_rule(const struct ovsdb_idl_row *row, const char *text)
     const struct ovsdb_idl_column *column = &carrier_lsp_request_col_rules;
     const struct ovsdb_type *type = &column->type;
 
+    if (!*text) {
+        return NULL;
+    }
+
     char *error =
         (request->n_rules >= type->n_max
              ? xasprintf("an LSP has at most %u", type->n_max)
          : strlen(text) > type->value.string.maxLen ? xstrdup("too long")
                                                     : text_check(text));
-    if (!error && *text) {
+    if (!error) {
         union ovsdb_atom rank = {.integer = request->n_rules};
         union ovsdb_atom rule = {.s = json_string_create(text)};
         struct ovsdb_datum old = *ovsdb_idl_read(row, column);

@@ -1,0 +1,73 @@
+"""The "wire" program for a network of bridges that dummy cables join.
+
+usage: paths_wire [--path | --count | --quiet] [PORT KIND [WORD | KEY=VALUE]...]
+
+A frame also takes label=N[.N...], and flows=N for N frames that differ in
+their source port.  By default, what leaves by edge ports is described.  --path
+names every port that sent something instead, with any label, and --count says
+how often each did.
+"""
+import collections
+import struct
+import sys
+
+from wire import build, describe, switch
+
+MPLS = b'\x88\x47'
+
+
+def make_frame(words, keys):
+    labels = [int(n) for n in keys.pop('label', '').split('.') if n]
+    data = build.frame(*words, **keys)
+    if not labels:
+        return data
+    stack = b''.join(
+        struct.pack('!I', label << 12 | (i == len(labels)) << 8 | 64)
+        for i, label in enumerate(labels, 1))
+    return data[:12] + MPLS + stack + data[14:]
+
+
+def collect():
+    """A frame crosses a cable within two turns of the switch's loop, and each
+    command takes a turn.  The second round is for the daemons' answers."""
+    frames = []
+    for _ in range(2):
+        for _ in range(40):
+            switch.appctl('version')
+        frames += switch.collect()
+    return [(port, data) for port, data in frames
+            if not data.startswith((b'\x01\x80\xc2', b'\0\x23\x20'))]
+
+
+def name(port, data):
+    at = 16 if data[12:14] == b'\x81\0' else 12
+    if data[at:at + 2] != MPLS:
+        return port
+    return f'{port}:{int.from_bytes(data[at + 2:at + 5]) >> 4}'
+
+
+def main(args):
+    options = {arg for arg in args if arg.startswith('--')}
+    keys = dict(arg.split('=', 1) for arg in args if '=' in arg)
+    words = [arg for arg in args if '=' not in arg and arg not in options]
+
+    if words:
+        n = int(keys.pop('flows', 0))
+        switch.receive(words[0], [
+            make_frame(words[1:], keys | ({'sport': 1000 + i} if n else {}))
+            for i in range(n or 1)])
+
+    frames = collect()
+    names = sorted(name(port, data) for port, data in frames)
+    if '--path' in options:
+        print(*names)
+    elif '--count' in options:
+        for port, count in collections.Counter(names).items():
+            print(port, count)
+    elif '--quiet' not in options:
+        for port, data in frames:
+            if '-' not in port:
+                print(port, describe.frame(data))
+
+
+main(sys.argv[1:])
