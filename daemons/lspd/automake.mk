@@ -55,10 +55,13 @@ labs_DATA += utilities/labs/paths.lab utilities/labs/paths-switch.sh
 
 daemons_webd_ovs_webd_SOURCES += daemons/webd/resources/lsps.c
 
-TESTSUITE_AT += tests/paths/lsp.at
+TESTSUITE_AT += tests/paths/lsp.at tests/paths/system.at
 EXTRA_DIST += tests/paths_wire.py tests/paths/helpers.sh
 
 lsp_test_sources = $(lsp_plan_sources) tests/paths/network.c tests/paths/network.h
 UNIT_TESTS += tests/unit/test-planner
 tests_unit_test_planner_SOURCES = $(lsp_test_sources) tests/unit/test-planner.c
 tests_unit_test_planner_LDADD = $(UNIT_LDADD)
+
+check_PROGRAMS += tests/bench/lsp-admit
+tests_bench_lsp_admit_SOURCES = $(lsp_test_sources) tests/bench/lsp-admit.c

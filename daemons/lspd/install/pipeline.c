@@ -10,14 +10,15 @@
 #include "ovs-ext/openflow/bridge.h"
 #include "ovs-ext/openflow/ip-match.h"
 
-#define T_LABEL 111      /* From a core port: forwards by label. */
-#define T_UNLABEL 112    /* Hands the packet to routing. */
-#define T_EDGE_LABEL 113 /* From an edge: whether the port holds the label. \
-                          */
-#define T_ENTITLED 114   /* Whether what was under it belongs in the LSP. */
-#define T_RULE 115       /* From an edge, unlabelled: the LSPs' rules. */
-#define T_SPREAD 116     /* What no rule took. */
-#define T_SIZE 117       /* Whether it can cross the segment in REG_LABEL. */
+#define T_LABEL 111   /* From a core port: forwards by label. */
+#define T_UNLABEL 112 /* Hands the packet to routing. */
+#define T_EDGE_LABEL                                                      \
+    113                /* From an edge: whether the port holds the label. \
+                        */
+#define T_ENTITLED 114 /* Whether what was under it belongs in the LSP. */
+#define T_RULE 115     /* From an edge, unlabelled: the LSPs' rules. */
+#define T_SPREAD 116   /* What no rule took. */
+#define T_SIZE 117     /* Whether it can cross the segment in REG_LABEL. */
 #define T_FITS 118
 #define T_PUSH 119 /* Labels it. */
 
@@ -171,7 +172,10 @@ pipeline_add_spread(struct rule_set *rules, const struct port *in,
         ds_put_format(&s, ENTER, label);
     } else {
         format_buckets(shares, n, &s);
-        rule_set_add_group(rules, GROUP_SPREAD(label), "type=select%s",
+
+        /* The default method does not look at UDP ports. */
+        rule_set_add_group(rules, GROUP_SPREAD(label),
+                           "type=select,selection_method=dp_hash%s",
                            ds_cstr(&s));
         ds_clear(&s);
         ds_put_format(&s, "group:%" PRIu32, GROUP_SPREAD(label));
@@ -231,11 +235,12 @@ add_push(struct rule_set *rules, const struct labelling *l,
                           l->label, l->label, mtu, mtu + ETH_HEADER_LEN);
     }
     rule_set_add_flow(rules, T_PUSH, 1,
-                      COOKIE REG_LABEL "=%" PRIu32 "," REG_CVLAN "=0,%s "
-                                       "actions=dec_ttl,push_mpls:0x8847,"
-                                       "set_field:%" PRIu32
-                                       "->mpls_label,set_field:%d->mpls_tc,"
-                                       "set_mpls_ttl(255),group:%" PRIu32,
+                      COOKIE REG_LABEL
+                      "=%" PRIu32 "," REG_CVLAN "=0,%s "
+                      "actions=dec_ttl,push_mpls:0x8847,"
+                      "set_field:%" PRIu32
+                      "->mpls_label,set_field:%d->mpls_tc,"
+                      "set_field:255->mpls_ttl,group:%" PRIu32,
                       l->label, l->label, family->name, l->label,
                       family->traffic_class, GROUP_HOP(l->label));
 }

@@ -133,9 +133,10 @@ find_path(struct finder *f, int64_t rate, bool both_ways,
             const struct graph_port *port = graph->ports[i];
 
             /* Among equally quick paths, the one with the fewest hops. */
-            f->cost[i] = (!has_room(f, port, rate, both_ways) ? -1
-                          : by_delay ? port->delay * (int64_t) graph->n_vertices + 1
-                                     : port->metric);
+            f->cost[i] =
+                (!has_room(f, port, rate, both_ways) ? -1
+                 : by_delay ? port->delay * (int64_t) graph->n_vertices + 1
+                            : port->metric);
         }
         for (size_t i = 0; shunned && i < shunned->n; i++) {
             f->cost[shunned->ports[i]->index] = -1;
