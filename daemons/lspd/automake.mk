@@ -49,14 +49,13 @@ utilities_ovs_carrierctl_SOURCES += \
 	utilities/carrierctl/lsp.c
 EXTRA_DIST += utilities/carrierctl/lsp.xml
 utilities/ovs-carrierctl.8: utilities/carrierctl/lsp.xml
-ovs_ext_libovs_ext_a_SOURCES += ovs-ext/intent/policy-match.c
 
 labs_DATA += utilities/labs/paths.lab utilities/labs/paths-switch.sh
 
 daemons_webd_ovs_webd_SOURCES += daemons/webd/resources/lsps.c
 
 TESTSUITE_AT += tests/paths/lsp.at tests/paths/system.at
-EXTRA_DIST += tests/paths_wire.py tests/paths/helpers.sh
+EXTRA_DIST += tests/paths_wire.py tests/paths/helpers.sh tests/paths/browser.py
 
 lsp_test_sources = $(lsp_plan_sources) tests/paths/network.c tests/paths/network.h
 UNIT_TESTS += tests/unit/test-planner

@@ -161,7 +161,31 @@ export function flowHistory(section, rows) {
        });
 }
 
-function shape(tag, attributes, ...children) {
+// Levels over time.  Each series is [label, tone, points], and a point's level
+// holds until the next.
+export function timeline(section, series, unit) {
+  draw(section, 'line', series.map(([label, tone, data]) => ({
+    label, data, stepped: true, pointRadius: 0, borderWidth: 2,
+    borderColor: color(tone), backgroundColor: color(tone), borderDash: tone === 'muted' ? [4, 4] : [],
+  })), {
+    interaction: {intersect: false, mode: 'nearest'},
+    scales: {
+      x: {type: 'linear', bounds: 'data',
+          ticks: {maxRotation: 0, maxTicksLimit: 3, callback: msec => time(msec).slice(5, 16)}},
+      y: {min: 0, grace: '5%', ticks: {maxTicksLimit: 6, callback: scaled(unit)}},
+    },
+    plugins: {
+      legend: {onClick: null, labels: {boxWidth: 10, boxHeight: 10}},
+      tooltip: {callbacks: {title: ([{raw}]) => time(raw.x), label: ({raw}) => scaled(unit)(raw.y)}},
+    },
+  });
+}
+
+// A module may set 'decorate' to draw on each cable of the map.  It gets the
+// cable's directions and its two ends, and returns shapes.
+export const map = {decorate: () => [], redraw: () => {}};
+
+export function shape(tag, attributes, ...children) {
   const node = document.createElementNS('http://www.w3.org/2000/svg', tag);
   Object.entries(attributes).forEach(([name, value]) => node.setAttribute(name, value));
   node.append(...children);
@@ -177,9 +201,12 @@ export function drawMap(svg, links) {
     return [name, [220 + 170 * Math.sin(angle), 100 - 80 * Math.cos(angle)]];
   }));
   const cables = new Map();
+  const directions = new Map();
+  map.redraw = () => drawMap(svg, links);
   for (const link of links) {
     const ends = [`${link.from} ${link.from_port}`, `${link.to} ${link.to_port}`];
     const key = ends.sort().join(' – ');
+    directions.set(key, [...directions.get(key) ?? [], link]);
     if (!cables.has(key) || link.state !== 'up') {
       cables.set(key, link);
     }
@@ -195,6 +222,7 @@ export function drawMap(svg, links) {
       shape('line', {x1, y1, x2, y2, class: state}, shape('title', {}, `${title}: ${state}`)),
       state === 'up' ? '' : shape(
         'text', {x: (x1 + x2) / 2, y: (y1 + y2) / 2 + 12, class: `state ${state}`}, state),
+      ...map.decorate(directions.get(title), [x1, y1], [x2, y2]),
     ];
   });
   svg.replaceChildren(...lines, ...[...places].flatMap(([name, [x, y]]) => {

@@ -26,8 +26,9 @@ static const struct route network_routes[] = {
     {.method = "GET",
      .path = API "/links",
      .summary = "Each direction of each link between bridges",
-     .members = "from,to,state,bandwidth:integer,reserved:integer,from_node,"
-                "from_bridge,from_port,to_node,to_bridge,to_port",
+     .members = "from,to,state,reason,bandwidth:integer,reserved:integer,"
+                "used:integer,metric:integer,delay_us:integer,mtu:integer,"
+                "from_node,from_bridge,from_port,to_node,to_bridge,to_port",
      .is_listing = true,
      .command = "link-list"},
     {.method = NULL},
