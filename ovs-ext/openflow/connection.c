@@ -71,6 +71,7 @@ finish_oldest_request(struct connection *conn)
     struct request *request = oldest_request(conn);
 
     ovs_list_pop_front(&conn->requests);
+    ovs_assert(conn->requests.next != &request->node); /* For the analyzer. */
     request->func(request->aux, NULL);
     free(request);
 }
