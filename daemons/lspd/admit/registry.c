@@ -222,6 +222,7 @@ load_reservation(struct registry *registry, const struct carrier_lsp *row)
             plan_append(&r->plan, &segment);
         }
     }
+    plan_sort(&r->plan);
     if (r->phase != PHASE_ENDED && row->reason) {
         reservation_set_shortfall(r, xstrdup(row->reason));
     }

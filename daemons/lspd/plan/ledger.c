@@ -61,6 +61,25 @@ plan_append(struct plan *plan, const struct segment *segment)
     plan->segments[plan->n_segments++] = *segment;
 }
 
+static int
+compare_segments(const void *a_, const void *b_)
+{
+    const struct segment *a = a_;
+    const struct segment *b = b_;
+
+    return a->reverse != b->reverse ? a->reverse - b->reverse
+                                    : a->number - b->number;
+}
+
+void
+plan_sort(struct plan *plan)
+{
+    if (plan->n_segments) {
+        qsort(plan->segments, plan->n_segments, sizeof *plan->segments,
+              compare_segments);
+    }
+}
+
 struct segment *
 plan_find(const struct plan *plan, bool reverse, int number)
 {

@@ -35,6 +35,7 @@ bool plan_equals(const struct plan *, const struct plan *);
 
 /* Takes over the segment's paths. */
 void plan_append(struct plan *, const struct segment *);
+void plan_sort(struct plan *); /* By direction and number. */
 struct segment *plan_find(const struct plan *, bool reverse, int number);
 
 /* The sum of the segments' rates in one direction. */

@@ -442,6 +442,7 @@ number_segments(const struct plan *old, struct plan *plan)
             plan_find(old, segment->reverse, segment->number);
         segment->label = before ? before->label : 0;
     }
+    plan_sort(plan);
 }
 
 int64_t
