@@ -31,6 +31,10 @@ static struct vlog_rate_limit rl = VLOG_RATE_LIMIT_INIT(60, 60);
  * held against the neighbours. */
 #define MAX_SILENT_HELLOS 5
 
+/* For up to a second after BFD comes up, it still sends too slowly to notice a
+ * failure in time.  Waiting that out also damps a link that flaps. */
+#define SETTLING_HELLOS 2
+
 #define PUNT_LLDP 0
 #define PUNTS_PER_SECOND 50
 #define MATCH_LLDP "dl_dst=" LLDP_NEAREST_BRIDGE ",dl_type=0x88cc"
@@ -46,6 +50,7 @@ struct link {
     struct lldp_msg peer;
     struct eth_addr peer_mac;
     int silent_hellos;
+    int settling_hellos;
     struct rule_set rules;
 
     /* As in the database. */
@@ -154,13 +159,17 @@ is_blocked(const struct port *port)
 /* Returns NULL if the link works.  BFD outranks LLDP, which falls silent
  * whenever the neighbour's daemon is stopped. */
 static const char *
-find_fault(const struct link *link, const struct bridge *bridge,
+find_fault(struct link *link, const struct bridge *bridge,
            const struct port *port)
 {
     enum liveness bfd = liveness_get(bridge, port);
 
-    return (!port->link_up         ? "no carrier"
-            : bfd == LIVENESS_DOWN ? "BFD is down"
+    if (bfd == LIVENESS_DOWN) {
+        link->settling_hellos = SETTLING_HELLOS;
+    }
+    return (!port->link_up                                ? "no carrier"
+            : bfd == LIVENESS_DOWN                        ? "BFD is down"
+            : bfd == LIVENESS_UP && link->settling_hellos ? "BFD is settling"
             : bfd == LIVENESS_UNWATCHED
                     && link->silent_hellos >= MAX_SILENT_HELLOS
                 ? "no LLDP is heard"
@@ -283,6 +292,7 @@ on_hello(struct alarm *alarm)
         struct link *link = node->data;
 
         link->silent_hellos = MIN(link->silent_hellos + 1, MAX_SILENT_HELLOS);
+        link->settling_hellos = MAX(link->settling_hellos - 1, 0);
     }
     update_links(d);
     greet(d, false);

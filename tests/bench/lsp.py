@@ -34,7 +34,7 @@ def vsctl(node, *args):
 
 
 def ofctl(node, command, flow):
-    return run('ovs-ofctl', '-O', 'OpenFlow15', command,
+    return run('ovs-ofctl', '-O', 'OpenFlow15', '--no-names', command,
                f'unix:{NODES}/{node}/run/br0.mgmt', flow)
 
 

@@ -4,6 +4,7 @@
 
 #include "openvswitch/poll-loop.h"
 #include "openvswitch/vlog.h"
+#include "timeval.h"
 
 #include "daemons/lspd/admit/lifecycle.h"
 #include "daemons/lspd/admit/registry.h"
@@ -17,6 +18,10 @@ VLOG_DEFINE_THIS_MODULE(admission);
 
 #define LOCK_NAME "lsp_admission"
 
+/* Making queues stalls a switch, which is the last thing that it needs while
+ * it fails over. */
+#define FAILOVER_MSEC 250
+
 struct admission {
     struct agent *agent;
     struct ovsdb_idl
@@ -28,6 +33,8 @@ struct admission {
     bool network_changed;
     bool behind; /* The last turn could not write, or wrote. */
     struct alarm sweep;
+    struct alarm failover;
+    bool failover_is_over;
 };
 
 struct admission *
@@ -54,6 +61,7 @@ admission_destroy(struct admission *a)
     topology_destroy(&a->topology);
     ovsdb_idl_destroy(a->lock);
     alarm_cancel(&a->sweep);
+    alarm_cancel(&a->failover);
     free(a);
 }
 
@@ -103,6 +111,15 @@ wake_up(struct alarm *alarm OVS_UNUSED)
     poll_immediate_wake();
 }
 
+static void
+on_failover(struct alarm *alarm)
+{
+    struct admission *a = CONTAINER_OF(alarm, struct admission, failover);
+
+    a->network_changed = a->failover_is_over = true;
+    poll_immediate_wake();
+}
+
 /* Those that hold a reservation come before those that ask for one. */
 static void
 admit(struct admission *a)
@@ -114,7 +131,11 @@ admit(struct admission *a)
     if (a->network_changed) {
         a->network_changed = false;
         read_queued_ports(registry, a->agent->db);
-        lifecycle_repair(registry);
+        if (lifecycle_repair(registry, !a->failover_is_over)
+            && !alarm_is_set(&a->failover)) {
+            alarm_set(&a->failover, time_msec() + FAILOVER_MSEC, on_failover);
+        }
+        a->failover_is_over = false;
     }
     if (registry->freed) {
         lifecycle_improve(registry);
@@ -185,6 +206,7 @@ admission_is_busy(const struct admission *a)
     if (!a->is_ours) {
         return !ovsdb_idl_is_lock_contended(a->lock);
     }
-    return (a->behind || !a->registry
+    return (a->behind || !a->registry || a->network_changed
+            || alarm_is_set(&a->failover)
             || !ovs_list_is_empty(&a->registry->to_review));
 }

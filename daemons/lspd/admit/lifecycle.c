@@ -593,14 +593,15 @@ has_its_paths(struct reservation *r)
 
 /* The newest give way on a port that has shrunk, and the oldest get first pick
  * of the ways around a break. */
-void
-lifecycle_repair(struct registry *registry)
+bool
+lifecycle_repair(struct registry *registry, bool only_urgent)
 {
     const size_t size = sizeof(struct reservation *);
     struct reservation **hurt =
         xmalloc(shash_count(&registry->reservations) * size);
     const struct shash_node *node;
     int64_t now = clock_now();
+    bool put_off = false;
     size_t n = 0;
 
     SHASH_FOR_EACH (node, &registry->reservations) {
@@ -609,7 +610,9 @@ lifecycle_repair(struct registry *registry)
         if (r->phase == PHASE_ENDED) {
             continue;
         }
-        if (!is_sound(r, now)) {
+        if (only_urgent && is_on_backup(r)) {
+            put_off = true;
+        } else if (!is_sound(r, now)) {
             hurt[n++] = r;
         } else if (mtu_has_changed(r)) {
             lifecycle_publish(r);
@@ -629,6 +632,7 @@ lifecycle_repair(struct registry *registry)
     }
     free(hurt);
     registry->freed = true;
+    return put_off;
 }
 
 void

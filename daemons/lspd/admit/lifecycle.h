@@ -4,6 +4,7 @@
 #ifndef LSPD_LIFECYCLE_H
 #define LSPD_LIFECYCLE_H 1
 
+#include <stdbool.h>
 #include <stdint.h>
 
 struct demand;
@@ -17,8 +18,10 @@ void lifecycle_delete(struct reservation *);
 /* Does what is due for each reservation that awaits review. */
 void lifecycle_review(struct registry *);
 
-/* For after the network has changed: replans those that it has hurt. */
-void lifecycle_repair(struct registry *);
+/* For after the network has changed: replans those that it has hurt.  With
+ * 'only_urgent', passes over those that are running on their backups, and
+ * returns whether there are any. */
+bool lifecycle_repair(struct registry *, bool only_urgent);
 
 /* Offers free bandwidth to those that have a shortfall. */
 void lifecycle_improve(struct registry *);
