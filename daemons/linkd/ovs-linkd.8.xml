@@ -35,6 +35,15 @@
     forwarding.  Open vSwitch lets no LLDP through a blocked port, so a link is
     listed only after it has forwarded once.
   </p>
+  <p>
+    On a bridge with the <code>route</code> service, core ports also run Open
+    vSwitch's BFD, which then takes the place of LLDP as the sign of life.  A
+    link is down after three intervals of silence, stays up while the
+    neighbour's daemons are stopped, and is used again one to two seconds after
+    BFD returns.  A <code>bfd</code> column that the operator has set is obeyed
+    and left alone.  The rate at which these ports send is measured every five
+    seconds.
+  </p>
 
   <h1>Configuration</h1>
   <p>
@@ -76,8 +85,27 @@
     </dd>
     <dt><code>carrier-bandwidth</code></dt>
     <dd>
-      The rate, such as <code>20M</code>, that <code>link-list</code> gives for
-      the link that leaves by a <code>core</code> port.
+      The rate, such as <code>20M</code>, that <code>ovs-lspd</code>(8) may
+      reserve: on a <code>core</code> port for the link that leaves by it, on an
+      <code>edge</code> port in each direction.  Without it, a link takes no
+      reservation and an edge sets no bound.
+    </dd>
+    <dt><code>carrier-line-rate</code></dt>
+    <dd>
+      The rate to which <code>ovs-lspd</code> limits all that such a port sends,
+      from 100k to 34G.  The default is <code>carrier-bandwidth</code>.  It must
+      not be more than the line can carry.
+    </dd>
+    <dt><code>carrier-metric</code></dt>
+    <dd>The link's cost for routing, from 1 to 65535, by default 10.</dd>
+    <dt><code>carrier-delay</code></dt>
+    <dd>Its one-way delay, such as <code>1.5ms</code>, by default none.</dd>
+    <dt><code>carrier-bfd</code></dt>
+    <dd>
+      The BFD interval of a <code>core</code> port, from <code>3ms</code> to
+      <code>1m</code>, or <code>off</code>.  The default is <code>100ms</code> on
+      a bridge that routes, except for patch ports.  The slower end sets the
+      pace, and if one end is off the other must be.
     </dd>
     <dt><code>carrier-address</code></dt>
     <dd>

@@ -16,6 +16,8 @@ daemons_lspd_ovs_lspd_SOURCES = \
 	daemons/lspd/admit/lifecycle.h \
 	daemons/lspd/admit/registry.c \
 	daemons/lspd/admit/registry.h \
+	daemons/lspd/admit/repair.c \
+	daemons/lspd/admit/repair.h \
 	daemons/lspd/admit/requests.c \
 	daemons/lspd/admit/requests.h \
 	daemons/lspd/admit/terms.c \
@@ -64,3 +66,6 @@ tests_unit_test_planner_LDADD = $(UNIT_LDADD)
 
 check_PROGRAMS += tests/bench/lsp-admit
 tests_bench_lsp_admit_SOURCES = $(lsp_test_sources) tests/bench/lsp-admit.c
+
+man_MANS += daemons/lspd/ovs-lspd.8
+EXTRA_DIST += daemons/lspd/ovs-lspd.8.xml

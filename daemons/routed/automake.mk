@@ -23,3 +23,6 @@ EXTRA_DIST += utilities/carrierctl/route.xml
 utilities/ovs-carrierctl.8: utilities/carrierctl/route.xml
 
 TESTSUITE_AT += tests/paths/macros.at tests/paths/route.at
+
+man_MANS += daemons/routed/ovs-routed.8
+EXTRA_DIST += daemons/routed/ovs-routed.8.xml

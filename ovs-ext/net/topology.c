@@ -202,21 +202,41 @@ read_edge(struct topology *topology, const struct carrier_edge *row)
     }
 }
 
-/* Hosts of one subnet expect to reach each other without a router. */
+static bool
+is_cut_off(const struct graph_port *edge)
+{
+    for (size_t i = 0; edge->up && i < edge->vertex->n_links; i++) {
+        if (edge->vertex->links[i]->up) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* Hosts of one subnet expect to reach each other without a router.  The row of
+ * a node that has died must not outrank that of its replacement. */
 static void
 drop_duplicate_subnets(struct topology *topology)
 {
     struct destination *d;
 
     HMAP_FOR_EACH (d, node, &topology->destinations) {
-        if (destination_is_subnet(d) && d->n_origins > 1) {
-            problems_add(&topology->problems,
-                         "subnet %s is on both %s and %s, and only the first "
-                         "is used (join them with a plain bridge)",
-                         prefix_text(&d->prefix).s, d->origins[0].port->key,
-                         d->origins[1].port->key);
-            d->n_origins = 1;
+        if (!destination_is_subnet(d) || d->n_origins < 2) {
+            continue;
         }
+
+        size_t used = 0;
+        while (used < d->n_origins && is_cut_off(d->origins[used].port)) {
+            used++;
+        }
+        used %= d->n_origins;
+        problems_add(&topology->problems,
+                     "subnet %s is on both %s and %s, and only the first is "
+                     "used (join them with a plain bridge)",
+                     prefix_text(&d->prefix).s, d->origins[used].port->key,
+                     d->origins[!used].port->key);
+        d->origins[0] = d->origins[used];
+        d->n_origins = 1;
     }
 }
 

@@ -8,6 +8,7 @@
 
 #include "daemons/lspd/admit/lifecycle.h"
 #include "daemons/lspd/admit/registry.h"
+#include "daemons/lspd/admit/repair.h"
 #include "daemons/lspd/admit/requests.h"
 #include "daemons/lspd/clock.h"
 #include "ovs-ext/daemon/agent.h"
@@ -131,14 +132,15 @@ admit(struct admission *a)
     if (a->network_changed) {
         a->network_changed = false;
         read_queued_ports(registry, a->agent->db);
-        if (lifecycle_repair(registry, !a->failover_is_over)
+        if (repair_damage(registry, !a->failover_is_over)
             && !alarm_is_set(&a->failover)) {
             alarm_set(&a->failover, time_msec() + FAILOVER_MSEC, on_failover);
         }
         a->failover_is_over = false;
     }
     if (registry->freed) {
-        lifecycle_improve(registry);
+        repair_shortfalls(registry);
+        lifecycle_review(registry);
     }
 
     requests_decide(registry);

@@ -7,6 +7,7 @@
 
 #include "daemons/lspd/admit/lifecycle.h"
 #include "daemons/lspd/admit/registry.h"
+#include "daemons/lspd/admit/repair.h"
 #include "daemons/lspd/clock.h"
 #include "ovs-ext/daemon/agent.h"
 #include "ovs-ext/daemon/counters.h"
@@ -183,7 +184,7 @@ refuse_with_offer(struct hearing *c, const struct demand *demand, int64_t rate)
         full_at = c->plan.full_at ? c->plan.full_at : FOREVER;
     }
 
-    char *why = lifecycle_explain(registry, demand, rate, full_at);
+    char *why = repair_explain(registry, demand, rate, full_at);
     char *bottleneck = planner_find_bottleneck(&registry->ledger, demand);
     refuse(c, "capacity",
            xasprintf("%s%s", why, rate ? " (retry with partial=yes)" : ""));
@@ -218,7 +219,7 @@ find_bandwidth(struct hearing *c)
         } else if (rate < demand.bandwidth) {
             planner_plan_growth(&registry->ledger, &demand, old, &c->plan);
             c->shortfall =
-                lifecycle_explain(registry, &demand, rate, c->plan.full_at);
+                repair_explain(registry, &demand, rate, c->plan.full_at);
         }
         c->plan.begin = c->begin;
     }

@@ -30,6 +30,11 @@
 #define PATIENCE_MSEC 5000
 #define PATIENCE_CHECKS 20
 
+/* It does not notice when someone removes its queueing discipline, and makes a
+ * new one only after it has seen the port without QoS. */
+#define REBUILD_MSEC 30000
+#define RECHECK_MSEC 1000
+
 /* How much may wait in a queue. */
 #define FIFO_MSEC 25
 #define USUAL_MIN_FIFO 32
@@ -329,6 +334,15 @@ check_port(struct shaped_port *port)
         }
     }
 
+    bool clears =
+        port->failure && oldest != LLONG_MAX && now >= port->rebuild_at;
+    if (clears || port->cleared) {
+        port->cleared = clears;
+        port->rebuild_at = now + REBUILD_MSEC;
+        port->shaper->rows_are_stale = true;
+        poll_immediate_wake();
+    }
+
     if (oldest == LLONG_MAX) {
         replace_text(&port->failure, NULL);
         port->n_checks = 0;
@@ -343,7 +357,8 @@ check_port(struct shaped_port *port)
                            : xstrdup("ovs-vswitchd has not put its queues in "
                                      "the kernel (see its log)"));
     }
-    port->check_at = now + (1 << MIN(port->n_checks / 4, 9));
+    port->check_at =
+        now + (port->failure ? RECHECK_MSEC : 1 << MIN(port->n_checks / 4, 9));
 }
 
 /* Returns true if the share has changed. */

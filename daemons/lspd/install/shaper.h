@@ -43,6 +43,8 @@ struct shaped_port {
     long long int check_at;
     unsigned int n_checks; /* In a row that found something missing. */
     bool classified;
+    long long int rebuild_at; /* When next to start afresh after a failure. */
+    bool cleared;             /* Its QoS is taken off for that. */
 
     struct stored_row row;
     char *row_bridge, *problem; /* As in the row. */

@@ -1,0 +1,75 @@
+<?xml version="1.0" encoding="utf-8"?>
+<manpage program="ovs-lspd" section="8" title="ovs-lspd">
+  <h1>Name</h1>
+  <p>ovs-lspd -- guaranteed bandwidth on MPLS label-switched paths</p>
+
+  <h1>Synopsis</h1>
+  <p><code>ovs-lspd</code> [<var>options</var>]</p>
+
+  <h1>Description</h1>
+  <p>
+    <code>ovs-lspd</code> reserves bandwidth between two prefixes, across
+    bridges that have both the <code>route</code> and the <code>lsp</code>
+    service.  A reservation, or LSP, is one or more segments.  Each segment is a
+    path with one label and a queue on every hop.  <code>ovs-carrierctl</code>(8)
+    describes requests, and <code>ovs-linkd</code>(8) the ports' keys.
+  </p>
+  <p>
+    Every node runs it.  The one that holds the OVSDB lock
+    <code>lsp_admission</code> admits requests, keeps the calendar and repairs
+    paths, and writes the outcome to the <code>LSP</code> table.  Each node
+    installs its own hops and confirms them there.  A new LSP that some node has
+    not confirmed within ten seconds is taken back and refused.
+  </p>
+  <p>
+    Starting, growing and rerouting need the database.  Forwarding and failover
+    to a backup need no daemon, and each node ends an LSP by its own clock, so
+    the nodes' clocks should be synchronised.
+  </p>
+
+  <h1>Queues</h1>
+  <p>
+    A <code>core</code> or <code>edge</code> port with a
+    <code>carrier-bandwidth</code> gets <code>linux-htb</code> QoS that limits it
+    to <code>carrier-line-rate</code>.  Queue 0 is best effort and borrows
+    whatever is idle.  Queue 1 is for LLDP, ARP and IP with a TTL of 255, such as
+    BFD; it is assured of 1% of the line rate and at least 200 kbit/s, on top of
+    what is reserved.  Queue <var>n</var> is for label <var>n</var>, with the
+    segment's rate as both minimum and maximum.  Rates count whole Ethernet
+    frames.
+  </p>
+  <p>
+    The daemon adds a BPF classifier and a short <code>pfifo_head_drop</code> to
+    each queue, and reads the queues back from the kernel after each change and
+    every five seconds.  It needs <code>CAP_NET_ADMIN</code> in the switch's
+    network namespace.  Nothing is reserved on a port where that fails, on one
+    with QoS of someone else's, on a bond, or on an interface that is not of type
+    <code>system</code>; <code>ovs-carrierctl show</code> says which.  The dummy
+    datapath gets the rows but has no queues.
+  </p>
+  <p>
+    A packet has no label when it leaves by an edge port.  If that port has
+    queues, the packet's Ethernet source is <code>0e:ca:77:00</code> followed by
+    the label, for the classifier to see.
+  </p>
+  <p>
+    The userspace datapath charges every waiting packet to one socket, whose
+    buffer is <code>net.core.wmem_default</code>, and can send nothing while that
+    is full.  So the daemon divides the buffer among the queues that can fill:
+    one for each port, and one for each segment that starts on the node.  It
+    reports a problem when that leaves each fewer than three packets.
+  </p>
+
+  <h1>Options</h1>
+  <xi:include href="ovs-ext/daemon/options.xml" xmlns:xi="http://www.w3.org/2003/XInclude"/>
+
+  <h1>Runtime Commands</h1>
+  <dl>
+    <dt><code>lsp/queues</code> [<code>--json</code>]</dt>
+    <dd>
+      This node's queues, with their rates, the packets that each may hold, and
+      whether the kernel has them.
+    </dd>
+  </dl>
+  <xi:include href="ovs-ext/daemon/commands.xml" xmlns:xi="http://www.w3.org/2003/XInclude"/>
+</manpage>
