@@ -40,7 +40,9 @@ read_interval(const struct bridge *bridge, const struct port *port,
     }
     if (!text) {
         bool routes = bridge->services & SERVICE_BIT(SERVICE_ROUTE);
-        bool can_fail = strcmp(port->cfg->interfaces[0]->type, "patch") != 0;
+        const char *type = port->cfg->interfaces[0]->type;
+        bool can_fail =
+            strcmp(type, "patch") != 0 && strcmp(type, "dummy") != 0;
 
         *msec = routes && can_fail ? DEFAULT_MSEC : 0;
         return true;

@@ -104,8 +104,8 @@
     <dd>
       The BFD interval of a <code>core</code> port, from <code>3ms</code> to
       <code>1m</code>, or <code>off</code>.  The default is <code>100ms</code> on
-      a bridge that routes, except for patch ports.  The slower end sets the
-      pace, and if one end is off the other must be.
+      a bridge that routes, except for patch and dummy ports.  The slower end
+      sets the pace, and if one end is off the other must be.
     </dd>
     <dt><code>carrier-address</code></dt>
     <dd>

@@ -6,12 +6,11 @@ wire() {
 }
 
 # cable A B: prints ovs-vsctl commands that join two bridges by ports A-B and B-A.
-# Without BFD, no link fails merely because the machine is busy.
 cable() {
     local end how=pstream=punix
     for end in "$1-$2" "$2-$1"; do
         echo "-- add-port ${end%-*} $end external_ids:carrier-role=core" \
-            "external_ids:carrier-bandwidth=20M external_ids:carrier-bfd=off" \
+            "external_ids:carrier-bandwidth=20M" \
             "-- set Interface $end type=dummy mtu_request=1600" \
             "options:tx_pcap=$PWD/$end.pcap options:$how:$PWD/$1$2.sock"
         how=stream=unix
