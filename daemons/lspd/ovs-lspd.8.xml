@@ -31,8 +31,8 @@
   <p>
     A <code>core</code> or <code>edge</code> port with a
     <code>carrier-bandwidth</code> gets <code>linux-htb</code> QoS that limits it
-    to <code>carrier-line-rate</code>.  Queue 0 is best effort and borrows
-    whatever is idle.  Queue 1 is for LLDP, ARP and IP with a TTL of 255, such as
+    to <code>carrier-line-rate</code>.  Queue 0 is best effort; it has what is
+    not reserved, and borrows what is idle.  Queue 1 is for LLDP, ARP and IP with a TTL of 255, such as
     BFD; it is assured of 1% of the line rate and at least 200 kbit/s, on top of
     what is reserved.  Queue <var>n</var> is for label <var>n</var>, with the
     segment's rate as both minimum and maximum.  Rates count whole Ethernet

@@ -361,6 +361,24 @@ check_port(struct shaped_port *port)
         now + (port->failure ? RECHECK_MSEC : 1 << MIN(port->n_checks / 4, 9));
 }
 
+/* Best effort could live on borrowing, but borrowing allows no burst, and in a
+ * short queue TCP then loses too much. */
+static void
+give_rest_to_best_effort(struct shaped_port *port)
+{
+    struct queue *best_effort =
+        shaped_port_find_queue(port, QUEUE_BEST_EFFORT);
+    int64_t rest = port->line_rate;
+    const struct queue *queue;
+
+    if (best_effort) {
+        HMAP_FOR_EACH (queue, node, &port->queues) {
+            rest -= queue == best_effort ? 0 : queue->min_rate;
+        }
+        best_effort->min_rate = MAX(rest, 0);
+    }
+}
+
 /* Returns true if the share has changed. */
 static bool
 divide_socket_buffer(struct shaper *shaper)
@@ -437,6 +455,9 @@ shaper_run(struct shaper *shaper)
     bool reshared = false;
 
     if (shaper->rows_are_stale && shaper->agent->ovs_txn) {
+        SHASH_FOR_EACH (node, &shaper->ports) {
+            give_rest_to_best_effort(node->data);
+        }
         shaper->rows_are_stale = qos_write(shaper->agent, &shaper->ports);
         reshared = divide_socket_buffer(shaper);
     }

@@ -339,6 +339,27 @@ add_segments(struct planner *p, bool reverse, int64_t lack, struct plan *plan)
     return lack;
 }
 
+/* Rules and customers count on each segment's size, so one that has lost its
+ * path gets another of that size if there is one. */
+static void
+replace_segments(struct planner *p, const struct plan *old, int64_t lacking[2],
+                 struct plan *plan)
+{
+    SEGMENT_FOR_EACH(before, old)
+    {
+        struct segment way = {.number = before->number,
+                              .reverse = before->reverse};
+        int64_t rate = MIN(before->rate, lacking[way.reverse]);
+
+        face(p, way.reverse);
+        if (rate && !plan_find(plan, way.reverse, way.number)
+            && find_way(p, rate, &way)) {
+            lacking[way.reverse] -= widen(p, &way, rate);
+            plan_append(plan, &way);
+        }
+    }
+}
+
 static void
 drop_empty_segments(struct plan *plan)
 {
@@ -372,12 +393,13 @@ fill(struct planner *p, int64_t rate, const struct plan *old,
     }
 
     keep_segments(p, old, lacking, plan);
+    drop_empty_segments(plan);
+    replace_segments(p, old, lacking, plan);
     SEGMENT_FOR_EACH(segment, plan)
     {
         lacking[segment->reverse] -=
             widen(p, segment, lacking[segment->reverse]);
     }
-    drop_empty_segments(plan);
 
     bool full = true;
     for (int i = 0; i < p->n_directions; i++) {

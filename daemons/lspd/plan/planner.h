@@ -22,8 +22,8 @@ struct demand {
  * returns how much that is.  Without a delay bound, protection or a second
  * direction, that is all up to the maximum flow.
  *
- * Segments of 'old' keep their paths where they can, and their numbers and
- * labels in any case.  New ones get label 0. */
+ * Segments of 'old' keep their paths and sizes where they can, and their
+ * numbers and labels in any case.  New ones get label 0. */
 int64_t planner_plan(struct ledger *, const struct demand *,
                      const struct plan *old, struct plan *);
 
