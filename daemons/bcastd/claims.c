@@ -138,6 +138,17 @@ take_over(struct site_port *port, struct host *holder, struct eth_addr mac,
 }
 
 static void
+presume(const struct site_port *port, struct domain domain,
+        const struct prefix *address, struct eth_addr mac)
+{
+    struct host *host = hosts_find(port->site, domain, address);
+
+    if (host && host->port == port && eth_addr_equals(host->mac, mac)) {
+        host_presume(host);
+    }
+}
+
+static void
 give_to_newcomer(struct conflict *c, struct host *holder)
 {
     if (holder) {
@@ -146,6 +157,7 @@ give_to_newcomer(struct conflict *c, struct host *holder)
     } else {
         hosts_add(c->port, c->domain, &c->address, c->mac, c->router);
     }
+    presume(c->port, c->domain, &c->address, c->mac);
     if (c->blocked) {
         announce(c, c->mac, c->router);
     }
@@ -229,11 +241,13 @@ contest(struct site_port *port, struct domain domain,
 }
 
 static void
-defend(const struct site *site, struct host *holder, enum router_flag router)
+defend(const struct site_port *port, struct host *holder,
+       enum router_flag router)
 {
+    const struct site *site = port->site;
     struct conflict *c;
 
-    if (holder->port && holder->port->site == site) {
+    if (holder->port == port) {
         host_confirm(holder, router);
     }
     CONFLICT_FOR_EACH(c, site->bcastd->claims, holder->domain,
@@ -270,9 +284,12 @@ claims_note(struct site_port *port, struct domain domain,
 
     struct host *holder = hosts_find(site, domain, address);
     if (holder && eth_addr_equals(holder->mac, mac)) {
-        defend(site, holder, router);
+        defend(port, holder, router);
     } else if (port->is_link) {
-        /* The host's own bridge judges its claims. */
+        /* The host's own bridge judges its claims, if its daemon is alive. */
+        if (!pin && holder && holder->port && holder->port->site == site) {
+            host_doubt(holder);
+        }
     } else if (pin && !eth_addr_equals(pin->mac, mac)) {
         contest(port, domain, address, mac, router, pin);
     } else if (!holder) {
@@ -283,6 +300,20 @@ claims_note(struct site_port *port, struct domain domain,
         take_over(port, holder, mac, router, "but this port is exempt");
     } else {
         contest(port, domain, address, mac, router, NULL);
+    }
+}
+
+void
+claims_note_lease(struct site_port *port, struct domain domain,
+                  const struct prefix *address, struct eth_addr mac)
+{
+    const struct host *holder = hosts_find(port->site, domain, address);
+    bool in_use =
+        holder && eth_addr_equals(holder->mac, mac) && !holder->presumed;
+
+    claims_note(port, domain, address, mac, ROUTER_UNKNOWN);
+    if (!in_use) {
+        presume(port, domain, address, mac);
     }
 }
 
