@@ -224,7 +224,8 @@ def longest_gap(fail, mend):
 
 def set_bfd(interval):
     for node, port in ('s2', 'to-s6'), ('s6', 'to-s2'):
-        vsctl(node, 'set', 'Port', port, f'external_ids:carrier-bfd={interval}')
+        vsctl(node, 'set', 'Port', port,
+              f'external_ids:carrier-bfd={interval}')
     await_links()
 
 
