@@ -111,7 +111,7 @@ static void
 format_actions(const struct route *route, const struct view *view,
                struct ds *s)
 {
-    if (!route->out_port) {
+    if (!route->exit || !route->out_port) {
         ds_put_format(s, PUNT, ROUTE_PUNT(PUNT_NO_ROUTE));
         return;
     }

@@ -19,7 +19,7 @@ const char *lsp_segment_queue(const struct carrier_lsp_segment *, size_t i);
  * or else the message that is returned. */
 char *lsp_rule_parse(const char *rule, const struct prefix *source,
                      const struct prefix *destination, int *segment,
-                     char **match) OVS_WARN_UNUSED_RESULT;
+                     char **text) OVS_WARN_UNUSED_RESULT;
 
 /* The object that users see. */
 json_t *lsp_describe(const struct carrier_lsp *, const struct ovsdb_idl *);

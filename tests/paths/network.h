@@ -20,7 +20,7 @@ struct graph_port *network_link(struct network *, size_t a, size_t b,
 
 /* Reads the links of a GML or node-link JSON file, giving each direction a
  * random bandwidth of up to 'max_bandwidth'. */
-void network_read(struct network *, const char *file, int64_t max_bandwidth);
+void network_read(struct network *, const char *name, int64_t max_bandwidth);
 
 /* Between two different vertices chosen at random, from time 0 for good. */
 struct demand network_random_demand(const struct network *, int64_t bandwidth);

@@ -83,7 +83,7 @@ uninstall(struct installation *inst)
     struct hmapx_node *node;
     struct part *part;
 
-    LIST_FOR_EACH_POP (part, node, &inst->parts) {
+    LIST_FOR_EACH_SAFE (part, node, &inst->parts) {
         rule_set_clear(&part->rules);
         free(part);
     }

@@ -263,7 +263,8 @@ pipeline_add_hop(struct rule_set *rules, const struct labelling *l,
         ds_put_format(&s, ",bucket=watch_port:%d,actions=" SEND_TO, detour->id,
                       detour->id, l->label);
     }
-    for (size_t i = 0; detour != in && i < in->n_members; i++) {
+    for (size_t i = 0; i < in->n_members && (!detour || detour->id != in->id);
+         i++) {
         ds_put_format(&s, ",bucket=watch_port:%d,actions=" RESUBMIT(T_UNLABEL),
                       in->members[i]);
     }

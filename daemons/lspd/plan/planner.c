@@ -17,7 +17,6 @@
 struct planner {
     struct ledger *ledger;
     const struct demand *demand;
-    int n_directions;
     struct finder finder;
 
     /* What is free from 'from' to 'to', before this demand takes any. */
@@ -164,7 +163,6 @@ planner_init(struct planner *p, struct ledger *ledger,
     *p = (struct planner){
         .ledger = ledger,
         .demand = demand,
-        .n_directions = demand->bidirectional ? 2 : 1,
         .free = xmalloc(ledger->graph->n_ports * sizeof *p->free),
     };
     finder_init(&p->finder, ledger->graph);
@@ -230,7 +228,7 @@ keep_segments(struct planner *p, const struct plan *old, int64_t lacking[2],
         bool needs_backup = p->demand->protect && segment->path.n > 2;
 
         face(p, segment->reverse);
-        if (segment->reverse < p->n_directions
+        if ((!segment->reverse || p->demand->bidirectional)
             && still_serves(p, &segment->path)
             && (!needs_backup || still_serves(p, &segment->backup))) {
             int64_t *lack = &lacking[segment->reverse];
@@ -386,7 +384,7 @@ fill(struct planner *p, int64_t rate, const struct plan *old,
 
     *plan = (struct plan){.begin = p->from, .end = p->to};
     reset_spare(p);
-    for (int i = 0; i < p->n_directions; i++) {
+    for (int i = 0; i <= p->demand->bidirectional; i++) {
         face(p, i);
         lacking[i] =
             MIN(MIN(rate, p->free_in[i]), p->free[p->finder.exit->index]);
@@ -402,7 +400,7 @@ fill(struct planner *p, int64_t rate, const struct plan *old,
     }
 
     bool full = true;
-    for (int i = 0; i < p->n_directions; i++) {
+    for (int i = 0; i <= p->demand->bidirectional; i++) {
         if (lacking[i]) {
             add_segments(p, i, lacking[i], plan);
         }
@@ -415,7 +413,8 @@ fill(struct planner *p, int64_t rate, const struct plan *old,
 static int64_t
 fill_best(struct planner *p, const struct plan *old, struct plan *plan)
 {
-    if (fill(p, p->demand->bandwidth, old, plan) || p->n_directions == 1) {
+    if (fill(p, p->demand->bandwidth, old, plan)
+        || !p->demand->bidirectional) {
         return plan_rate(plan, false);
     }
 
@@ -509,7 +508,7 @@ find_cut(struct planner *p, struct constraint cut[], size_t *n)
 
     *n = 0;
     reset_spare(p);
-    for (int i = 0; i < p->n_directions; i++) {
+    for (int i = 0; i <= p->demand->bidirectional; i++) {
         face(p, i);
 
         const struct constraint ends[] = {{p->finder.entry, true},
