@@ -5,9 +5,10 @@ usage: paths_wire [--path|--count|--quiet] [PORT KIND [WORD | KEY=VALUE]...]
 A frame also takes label=N[.N...], and flows=N for N frames that differ in
 their source port.  By default, what leaves by edge ports is described.  --path
 names every port that sent something instead, with any label, and --count says
-how often each did.
+how often each did; these two do not wait for the daemons.
 """
 import collections
+import os
 import struct
 import sys
 
@@ -27,11 +28,13 @@ def make_frame(words, keys):
     return data[:12] + MPLS + stack + data[14:]
 
 
-def collect():
+def collect(with_daemons):
     """A frame crosses a cable within two turns of the switch's loop, and each
     command takes a turn.  The second round is for the daemons' answers."""
     frames = []
-    for _ in range(2):
+    if not with_daemons:
+        os.environ['WIRE_NO_SYNC'] = 'yes'
+    for _ in range(2 if with_daemons else 1):
         for _ in range(40):
             switch.appctl('version')
         frames += switch.collect()
@@ -57,7 +60,7 @@ def main(args):
             make_frame(words[1:], keys | ({'sport': 1000 + i} if n else {}))
             for i in range(n or 1)])
 
-    frames = collect()
+    frames = collect(not options & {'--path', '--count'})
     names = sorted(name(port, data) for port, data in frames)
     if '--path' in options:
         print(*names)
