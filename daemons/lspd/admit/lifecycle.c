@@ -1,0 +1,338 @@
+#include <config.h>
+
+#include "daemons/lspd/admit/lifecycle.h"
+
+#include "openvswitch/dynamic-string.h"
+#include "openvswitch/poll-loop.h"
+#include "openvswitch/vlog.h"
+#include "sset.h"
+
+#include "daemons/lspd/admit/registry.h"
+#include "daemons/lspd/clock.h"
+#include "ovs-ext/daemon/agent.h"
+#include "ovs-ext/daemon/counters.h"
+#include "ovs-ext/daemon/database.h"
+#include "ovs-ext/text/values.h"
+
+VLOG_DEFINE_THIS_MODULE(lifecycle);
+
+COUNTER_DEFINE(lsp_expired, "LSPs that reached their end");
+
+static struct vlog_rate_limit rl = VLOG_RATE_LIMIT_INIT(600, 600);
+
+#define CONFIRM_MSEC 10000
+#define KEEP_ENDED_MSEC (24 * 3600 * 1000)
+#define MAX_ENDED 10000
+#define LABEL_SIZE 4
+
+/* The row. */
+
+/* Adds the path's nodes, and lowers '*mtu' to what it can carry. */
+static void
+survey_path(const struct path *path, struct sset *nodes, int64_t *mtu)
+{
+    for (size_t i = 0; i < path->n; i++) {
+        const struct graph_port *port = path->ports[i];
+        bool labelled = i && i + 1 < path->n;
+
+        if (port->vertex && path->n > 1) {
+            sset_add(nodes, port->vertex->node);
+        }
+        if (port->mtu > LABEL_SIZE) {
+            int64_t room = port->mtu - (labelled ? LABEL_SIZE : 0);
+
+            *mtu = *mtu ? MIN(*mtu, room) : room;
+        }
+    }
+}
+
+/* Returns the MTU, or 0 if it is not known. */
+static int64_t
+survey_plan(const struct plan *plan, struct sset *nodes)
+{
+    int64_t mtu = 0;
+
+    sset_init(nodes);
+    SEGMENT_FOR_EACH(segment, plan)
+    {
+        if (segment->rate) {
+            survey_path(&segment->path, nodes, &mtu);
+            survey_path(&segment->backup, nodes, &mtu);
+        }
+    }
+    return mtu;
+}
+
+static void
+write_path(const struct carrier_lsp_segment *row, const struct path *path,
+           void (*set)(const struct carrier_lsp_segment *, const int64_t *,
+                       const char **, size_t))
+{
+    int64_t *positions = xmalloc(path->n * sizeof *positions);
+    const char **keys = xmalloc(path->n * sizeof *keys);
+
+    for (size_t i = 0; i < path->n; i++) {
+        positions[i] = i;
+        keys[i] = path->ports[i]->key;
+    }
+    set(row, positions, keys, path->n);
+    free(positions);
+    free(keys);
+}
+
+static void
+write_plan(const struct carrier_lsp *row, const struct plan *plan,
+           struct ovsdb_idl_txn *txn)
+{
+    struct carrier_lsp_segment **rows =
+        xmalloc(plan->n_segments * sizeof(struct carrier_lsp_segment *));
+
+    for (size_t i = 0; i < plan->n_segments; i++) {
+        const struct segment *s = &plan->segments[i];
+
+        rows[i] = carrier_lsp_segment_insert(txn);
+        carrier_lsp_segment_set_number(rows[i], s->number);
+        carrier_lsp_segment_set_reverse(rows[i], s->reverse);
+        carrier_lsp_segment_set_label(rows[i], s->label);
+        carrier_lsp_segment_set_bandwidth(rows[i], s->rate);
+        carrier_lsp_segment_set_full_bandwidth(rows[i], s->full_rate);
+        write_path(rows[i], &s->path, carrier_lsp_segment_set_path);
+        write_path(rows[i], &s->backup, carrier_lsp_segment_set_backup);
+    }
+    carrier_lsp_set_segments(row, rows, plan->n_segments);
+    free(rows);
+
+    struct sset nodes;
+    int64_t mtu = survey_plan(plan, &nodes);
+    const char **names = sset_array(&nodes);
+    carrier_lsp_set_nodes(row, names, sset_count(&nodes));
+    carrier_lsp_set_mtu(row, &mtu, mtu != 0);
+    free(names);
+    sset_destroy(&nodes);
+
+    carrier_lsp_set_begins(row, plan->begin);
+    carrier_lsp_set_ends(row, &plan->end, plan->end != FOREVER);
+    carrier_lsp_set_full_at(row, &plan->full_at, plan->full_at != 0);
+}
+
+/* Lists the nodes that have not confirmed the row's revision. */
+static void
+find_laggards(const struct carrier_lsp *row, struct ds *s)
+{
+    for (size_t i = 0; i < row->n_nodes; i++) {
+        size_t j = 0;
+
+        while (j < row->n_confirmed
+               && strcmp(row->key_confirmed[j], row->nodes[i]) != 0) {
+            j++;
+        }
+        if (j == row->n_confirmed
+            || row->value_confirmed[j] != row->revision) {
+            ds_put_format(s, "%s%s", s->length ? ", " : "", row->nodes[i]);
+        }
+    }
+}
+
+static void
+write_status(struct reservation *r, const struct carrier_lsp *row,
+             const char *status, const char *reason)
+{
+    if (!nullable_string_is_equal(row->status, status)
+        || !nullable_string_is_equal(row->reason, reason)) {
+        VLOG_RL(&rl, strcmp(status, "installing") ? VLL_INFO : VLL_DBG,
+                "lsp %s: %s%s%s", r->name, status, reason ? ": " : "",
+                reason ? reason : "");
+        registry_write(r->registry);
+        carrier_lsp_set_status(row, status);
+        carrier_lsp_set_reason(row, reason);
+    }
+}
+
+static void
+on_alarm(struct alarm *alarm)
+{
+    reservation_review_soon(CONTAINER_OF(alarm, struct reservation, alarm));
+    poll_immediate_wake();
+}
+
+/* Returns when to look again. */
+static int64_t
+update_live_status(struct reservation *r, const struct carrier_lsp *row)
+{
+    struct ds laggards = DS_EMPTY_INITIALIZER;
+    int64_t now = clock_now();
+    int64_t next = r->plan.full_at ? r->plan.full_at : r->plan.end;
+
+    find_laggards(row, &laggards);
+    r->confirm_by = r->confirm_by ? r->confirm_by : now + CONFIRM_MSEC;
+    r->unconfirmed = laggards.length && now >= r->confirm_by;
+    if (r->unconfirmed) {
+        char *reason = xasprintf("ovs-lspd on %s has not confirmed it (see "
+                                 "\"ovs-carrierctl show\")",
+                                 ds_cstr(&laggards));
+
+        write_status(r, row, "degraded", reason);
+        free(reason);
+    } else if (laggards.length) {
+        write_status(r, row, "installing", r->shortfall);
+        next = MIN(next, r->confirm_by);
+    } else {
+        write_status(r, row, r->impaired ? "degraded" : "active",
+                     r->shortfall);
+    }
+    ds_destroy(&laggards);
+    return next;
+}
+
+static void
+update_status(struct reservation *r, const struct carrier_lsp *row)
+{
+    int64_t next;
+
+    if (r->phase == PHASE_LIVE) {
+        next = update_live_status(r, row);
+    } else if (r->phase == PHASE_SCHEDULED) {
+        write_status(r, row, "scheduled", r->shortfall);
+        next = r->plan.begin;
+    } else {
+        next = MIN(r->plan.end, FOREVER - KEEP_ENDED_MSEC) + KEEP_ENDED_MSEC;
+    }
+
+    if (next == FOREVER) {
+        alarm_cancel(&r->alarm);
+    } else {
+        clock_set_alarm(&r->alarm, next, on_alarm);
+    }
+}
+
+void
+lifecycle_publish(struct reservation *r)
+{
+    struct ovsdb_idl_txn *txn = r->registry->agent->db_txn;
+    const struct carrier_lsp *row = reservation_row(r);
+
+    registry_write(r->registry);
+    if (!row) {
+        row = carrier_lsp_insert(txn);
+        carrier_lsp_set_name(row, r->name);
+        r->uuid = row->header_.uuid;
+    }
+    terms_write(r->terms, row);
+    write_plan(row, &r->plan, txn);
+    carrier_lsp_set_revision(row, ++r->revision);
+    r->confirm_by = 0;
+    update_status(r, row);
+}
+
+bool
+lifecycle_mtu_has_changed(const struct reservation *r)
+{
+    const struct carrier_lsp *row = reservation_row(r);
+    struct sset nodes;
+    int64_t mtu = survey_plan(&r->plan, &nodes);
+
+    sset_destroy(&nodes);
+    return mtu != IDL_INTEGER(row, mtu, 0);
+}
+
+void
+lifecycle_delete(struct reservation *r)
+{
+    const struct carrier_lsp *row = reservation_row(r);
+
+    if (row) {
+        registry_write(r->registry);
+        carrier_lsp_delete(row);
+    }
+    reservation_destroy(r);
+}
+
+/* The passing of time. */
+
+static void
+expire(struct reservation *r, const struct carrier_lsp *row)
+{
+    const struct plan period = {.begin = r->plan.begin, .end = r->plan.end};
+    struct ds reason = DS_EMPTY_INITIALIZER;
+
+    ds_put_cstr(&reason, "ended as booked at ");
+    timestamp_format(period.end, &reason);
+    if (r->shortfall) {
+        ds_put_format(&reason, "; until then: %s", r->shortfall);
+    }
+
+    reservation_release(r);
+    reservation_set_shortfall(r, NULL);
+    plan_clear(&r->plan);
+    r->plan = period;
+    r->phase = PHASE_ENDED;
+    r->unconfirmed = false;
+    reservation_hold(r);
+    r->registry->freed = true;
+
+    COUNTER_INC(lsp_expired);
+    lifecycle_publish(r);
+    write_status(r, row, "expired", ds_cstr(&reason));
+    ds_destroy(&reason);
+}
+
+static void
+grow(struct reservation *r)
+{
+    reservation_release(r);
+    SEGMENT_FOR_EACH(segment, &r->plan)
+    {
+        segment->rate = segment->full_rate;
+    }
+    r->plan.full_at = 0;
+    reservation_set_shortfall(r, NULL);
+    reservation_hold(r);
+}
+
+static void
+review(struct reservation *r)
+{
+    const struct carrier_lsp *row = reservation_row(r);
+    int64_t now = clock_now();
+
+    if (!row
+        || (r->phase == PHASE_ENDED && now - KEEP_ENDED_MSEC >= r->plan.end)) {
+        lifecycle_delete(r);
+        return;
+    }
+    if (r->phase != PHASE_ENDED && now >= r->plan.end) {
+        expire(r, row);
+        return;
+    }
+
+    bool starts = r->phase == PHASE_SCHEDULED && now >= r->plan.begin;
+    bool grows = r->plan.full_at && now >= r->plan.full_at;
+    if (starts) {
+        r->phase = PHASE_LIVE;
+    }
+    if (grows) {
+        grow(r);
+    }
+    if (starts || grows) {
+        lifecycle_publish(r);
+    } else {
+        update_status(r, row);
+    }
+}
+
+void
+lifecycle_review(struct registry *registry)
+{
+    struct reservation *r;
+
+    LIST_FOR_EACH_POP (r, review_node, &registry->to_review) {
+        ovs_list_init(&r->review_node);
+        review(r);
+    }
+    LIST_FOR_EACH_SAFE (r, queue_node, &registry->ended) {
+        if (registry->n_ended <= MAX_ENDED) {
+            break;
+        }
+        lifecycle_delete(r);
+    }
+}

@@ -1,0 +1,71 @@
+sbin_PROGRAMS += daemons/lspd/ovs-lspd
+lsp_plan_sources = \
+	daemons/lspd/plan/calendar.c \
+	daemons/lspd/plan/calendar.h \
+	daemons/lspd/plan/ledger.c \
+	daemons/lspd/plan/ledger.h \
+	daemons/lspd/plan/paths.c \
+	daemons/lspd/plan/paths.h \
+	daemons/lspd/plan/planner.c \
+	daemons/lspd/plan/planner.h
+daemons_lspd_ovs_lspd_SOURCES = \
+	$(lsp_plan_sources) \
+	daemons/lspd/admit/admission.c \
+	daemons/lspd/admit/admission.h \
+	daemons/lspd/admit/lifecycle.c \
+	daemons/lspd/admit/lifecycle.h \
+	daemons/lspd/admit/registry.c \
+	daemons/lspd/admit/registry.h \
+	daemons/lspd/admit/repair.c \
+	daemons/lspd/admit/repair.h \
+	daemons/lspd/admit/requests.c \
+	daemons/lspd/admit/requests.h \
+	daemons/lspd/admit/terms.c \
+	daemons/lspd/admit/terms.h \
+	daemons/lspd/clock.c \
+	daemons/lspd/clock.h \
+	daemons/lspd/install/htb.c \
+	daemons/lspd/install/htb.h \
+	daemons/lspd/install/installer.c \
+	daemons/lspd/install/installer.h \
+	daemons/lspd/install/pipeline.c \
+	daemons/lspd/install/pipeline.h \
+	daemons/lspd/install/qos.c \
+	daemons/lspd/install/qos.h \
+	daemons/lspd/install/shaper.c \
+	daemons/lspd/install/shaper.h \
+	daemons/lspd/install/spreads.c \
+	daemons/lspd/install/spreads.h \
+	daemons/lspd/main.c
+
+ovs_ext_libovs_ext_a_SOURCES += \
+	ovs-ext/intent/lsp-path.h \
+	ovs-ext/intent/lsp.c \
+	ovs-ext/intent/lsp.h
+
+utilities_ovs_carrierctl_SOURCES += \
+	utilities/carrierctl/bookings.c \
+	utilities/carrierctl/bookings.h \
+	utilities/carrierctl/lsp-request.c \
+	utilities/carrierctl/lsp-request.h \
+	utilities/carrierctl/lsp.c
+EXTRA_DIST += utilities/carrierctl/lsp.xml
+utilities/ovs-carrierctl.8: utilities/carrierctl/lsp.xml
+
+labs_DATA += utilities/labs/paths.lab utilities/labs/paths-switch.sh
+
+daemons_webd_ovs_webd_SOURCES += daemons/webd/resources/lsps.c
+
+TESTSUITE_AT += tests/paths/lsp.at tests/paths/system.at
+EXTRA_DIST += tests/paths_wire.py tests/paths/helpers.sh tests/paths/browser.py
+
+lsp_test_sources = $(lsp_plan_sources) tests/paths/network.c tests/paths/network.h
+UNIT_TESTS += tests/unit/test-planner
+tests_unit_test_planner_SOURCES = $(lsp_test_sources) tests/unit/test-planner.c
+tests_unit_test_planner_LDADD = $(UNIT_LDADD)
+
+check_PROGRAMS += tests/bench/lsp-admit
+tests_bench_lsp_admit_SOURCES = $(lsp_test_sources) tests/bench/lsp-admit.c
+
+man_MANS += daemons/lspd/ovs-lspd.8
+EXTRA_DIST += daemons/lspd/ovs-lspd.8.xml
