@@ -1,0 +1,13 @@
+ovs_ext_libovs_ext_a_SOURCES += \
+	ovs-ext/bgp/attributes.c \
+	ovs-ext/bgp/attributes.h \
+	ovs-ext/bgp/message.c \
+	ovs-ext/bgp/message.h \
+	ovs-ext/bgp/packer.c \
+	ovs-ext/bgp/packer.h \
+	ovs-ext/bgp/socket.c \
+	ovs-ext/bgp/socket.h \
+	ovs-ext/bgp/speaker.c \
+	ovs-ext/bgp/speaker.h \
+	ovs-ext/bgp/update.c \
+	ovs-ext/bgp/update.h
