@@ -1,0 +1,18 @@
+/* The packets that an exchange member's policy is about, written as for
+ * ovs-ofctl.  Members may match only on IP and the headers above it. */
+#ifndef OVS_EXT_POLICY_MATCH_H
+#define OVS_EXT_POLICY_MATCH_H 1
+
+#include "openvswitch/compiler.h"
+
+struct match;
+
+/* "any" matches everything.  Unlike ovs-ofctl, this refuses a field that would
+ * be ignored.  Returns NULL, or a message that the caller must free. */
+char *policy_match_parse(const char *, struct match *) OVS_WARN_UNUSED_RESULT;
+
+/* Text that is safe to put in a flow, and empty for "any".  The caller must
+ * free it. */
+char *policy_match_to_string(const struct match *);
+
+#endif /* ovs-ext/intent/policy-match.h */
