@@ -1,4 +1,74 @@
-utilities_ovs_carrierctl_SOURCES += utilities/carrierctl/exchange.c
+sbin_PROGRAMS += daemons/sdxd/ovs-sdxd
+daemons_sdxd_ovs_sdxd_LDADD = $(LDADD) $(RTR_LIBS)
+daemons_sdxd_ovs_sdxd_SOURCES = \
+	daemons/sdxd/choice.c \
+	daemons/sdxd/choice.h \
+	daemons/sdxd/commands.c \
+	daemons/sdxd/commands.h \
+	daemons/sdxd/communities.c \
+	daemons/sdxd/communities.h \
+	daemons/sdxd/encoder.c \
+	daemons/sdxd/encoder.h \
+	daemons/sdxd/exchange.c \
+	daemons/sdxd/exchange.h \
+	daemons/sdxd/explain.c \
+	daemons/sdxd/export.c \
+	daemons/sdxd/export.h \
+	daemons/sdxd/filter.c \
+	daemons/sdxd/filter.h \
+	daemons/sdxd/hops.c \
+	daemons/sdxd/hops.h \
+	daemons/sdxd/index-set.c \
+	daemons/sdxd/index-set.h \
+	daemons/sdxd/interface.c \
+	daemons/sdxd/interface.h \
+	daemons/sdxd/looking-glass.c \
+	daemons/sdxd/main.c \
+	daemons/sdxd/member.c \
+	daemons/sdxd/member.h \
+	daemons/sdxd/neighbors.c \
+	daemons/sdxd/neighbors.h \
+	daemons/sdxd/pipeline.c \
+	daemons/sdxd/pipeline.h \
+	daemons/sdxd/policies.c \
+	daemons/sdxd/policies.h \
+	daemons/sdxd/policy-stats.c \
+	daemons/sdxd/prefix-set.c \
+	daemons/sdxd/prefix-set.h \
+	daemons/sdxd/rib.c \
+	daemons/sdxd/rib.h \
+	daemons/sdxd/rpki.c \
+	daemons/sdxd/rpki.h \
+	daemons/sdxd/session.c \
+	daemons/sdxd/session.h
+
+ovs_ext_libovs_ext_a_SOURCES += \
+	ovs-ext/intent/exchange-config.c \
+	ovs-ext/intent/exchange-config.h \
+	ovs-ext/intent/policy-match.c \
+	ovs-ext/intent/policy-match.h
+
+utilities_ovs_carrierctl_SOURCES += \
+	utilities/carrierctl/exchange.c \
+	utilities/carrierctl/exchange.h \
+	utilities/carrierctl/member-file.c \
+	utilities/carrierctl/policy.c \
+	utilities/carrierctl/router.c
 EXTRA_DIST += utilities/carrierctl/exchange.xml
 utilities/ovs-carrierctl.8: utilities/carrierctl/exchange.xml
-utilities_ovs_carrierctl_SOURCES += utilities/carrierctl/member-file.c
+
+daemons_webd_ovs_webd_SOURCES += daemons/webd/resources/exchange.c
+
+TESTSUITE_AT += \
+	tests/sdx/macros.at \
+	tests/sdx/route-server.at \
+	tests/sdx/fabric.at \
+	tests/sdx/provisioning.at
+EXTRA_DIST += tests/sdx
+
+UNIT_TESTS += tests/unit/test-encoder
+tests_unit_test_encoder_SOURCES = \
+	daemons/sdxd/encoder.c \
+	daemons/sdxd/index-set.c \
+	tests/unit/test-encoder.c
+tests_unit_test_encoder_LDADD = $(UNIT_LDADD)

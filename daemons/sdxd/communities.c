@@ -2,6 +2,8 @@
 
 #include "daemons/sdxd/communities.h"
 
+#include "util.h"
+
 #include "daemons/sdxd/rib.h"
 
 enum action {

@@ -32,6 +32,20 @@ look_alike(const struct route *a, const struct route *b)
 }
 
 static bool
+same_diversions(const struct member *member, const struct diversions *a,
+                const struct diversions *b)
+{
+    bool same = a->n == b->n;
+
+    for (size_t i = 0; same && i < a->n; i++) {
+        same = (member->exchange->config.as_set
+                    ? look_alike(a->routes[i], b->routes[i])
+                    : a->routes[i]->router == b->routes[i]->router);
+    }
+    return same;
+}
+
+static bool
 diversions_differ(const struct member *member, const struct destination *dest,
                   const struct route *old, const struct route *new)
 {
@@ -39,18 +53,7 @@ diversions_differ(const struct member *member, const struct destination *dest,
 
     choice_diversions(member, dest, new, &before);
     choice_diversions(member, dest, old, &after);
-    if (before.n != after.n) {
-        return true;
-    }
-    for (size_t i = 0; i < before.n; i++) {
-        const struct route *a = before.routes[i], *b = after.routes[i];
-
-        if (member->exchange->config.as_set ? !look_alike(a, b)
-                                            : a->router != b->router) {
-            return true;
-        }
-    }
-    return false;
+    return !same_diversions(member, &before, &after);
 }
 
 static bool
@@ -80,26 +83,45 @@ export_note_change(struct rib *rib, const struct destination *dest,
     }
 }
 
-static bool
-has_route_through(const struct destination *dest, const unsigned long *routers)
+void
+export_refresh(struct session *session)
 {
-    for (const struct route *route = dest->routes; route; route = route->next) {
-        if (bitmap_is_set(routers, route->router)) {
-            return true;
-        }
+    for (size_t i = 0; session->listening && i < session->rib->n_indexes; i++) {
+        add_news(session, i);
     }
-    return false;
+}
+
+static bool
+fares_alike(const struct member *a, const struct member *b,
+            const struct destination *dest, bool hops_changed)
+{
+    const struct route *best = choice_best(a, dest, NULL);
+    struct diversions diversions_a, diversions_b;
+    struct behavior behavior;
+
+    if (!look_alike(best, choice_best(b, dest, NULL))) {
+        return false;
+    }
+    if (!best) {
+        return true;
+    }
+
+    bool virtual = choice_behavior(a, dest, best, &diversions_a, &behavior);
+    return (virtual == choice_behavior(b, dest, best, &diversions_b, &behavior)
+            && !(virtual && hops_changed)
+            && same_diversions(a, &diversions_a, &diversions_b));
 }
 
 void
-export_refresh(struct session *session, const unsigned long *routers)
+export_reconsider(struct session *session, const struct member *old,
+                  bool hops_changed)
 {
     const struct rib *rib = session->rib;
 
     for (size_t i = 0; session->listening && i < rib->n_indexes; i++) {
         const struct destination *dest = rib->by_index[i];
 
-        if (dest && (!routers || has_route_through(dest, routers))) {
+        if (dest && !fares_alike(session->member, old, dest, hops_changed)) {
             add_news(session, i);
         }
     }
@@ -270,7 +292,7 @@ export_start(struct session *session)
     rib->listeners[rib->n_listeners++] = session;
     session->listening = session->owes_end_of_rib = true;
     session->next_news = 0;
-    export_refresh(session, NULL);
+    export_refresh(session);
     bgp_peer_wake(session->peer);
 }
 

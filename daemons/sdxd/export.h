@@ -19,9 +19,13 @@ void export_stop(struct session *);
 void export_note_change(struct rib *, const struct destination *,
                         const struct route *old, const struct route *new);
 
-/* Sends again the destinations with a route through one of the 'routers', a
- * bitmap, or all of them if that is NULL. */
-void export_refresh(struct session *, const unsigned long *routers);
+/* Sends every route again. */
+void export_refresh(struct session *);
+
+/* Sends what differs from when the session's member was like 'old'.  If
+ * 'hops_changed', that includes every route with a virtual next hop. */
+void export_reconsider(struct session *, const struct member *old,
+                       bool hops_changed);
 
 /* Sends again the routes for which there was no virtual next hop. */
 void export_retry(struct session *);

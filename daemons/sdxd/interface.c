@@ -3,8 +3,12 @@
 #include "daemons/sdxd/interface.h"
 
 #include <errno.h>
-#include <linux/rtnetlink.h>
 #include <net/if.h>
+
+/* The kernel uses this name for something else. */
+#define PREFIX_ADDRESS KERNEL_PREFIX_ADDRESS
+#include <linux/rtnetlink.h>
+#undef PREFIX_ADDRESS
 
 #include "lib/vswitch-idl.h"
 #include "netlink-socket.h"

@@ -6,6 +6,7 @@
 #include "packets.h"
 
 #include "daemons/sdxd/interface.h"
+#include "ovs-ext/daemon/database.h"
 #include "ovs-ext/openflow/bridge.h"
 #include "ovs-ext/packet/nd.h"
 

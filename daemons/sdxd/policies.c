@@ -225,38 +225,44 @@ same_diversions(const struct member *a, const struct member *b)
     }
 }
 
-/* Sends again the routes of family 'f' that may differ from what 'old' got. */
-static void
-refresh_routes(struct member *member, const struct member *old, enum family f,
-               const struct exchange_config *old_config)
+/* A new member has no routes yet, and so costs the others no work. */
+static bool
+hears_other_routes(const struct member *member, const struct member *old,
+                   enum family f)
 {
-    const struct exchange *exchange = member->exchange;
-    const struct exchange_config *config = &exchange->config;
-    bool moved = !prefix_equals(&config->next_hops[f], &old_config->next_hops[f]);
-    bool all = member->drops[f] != old->drops[f] || (member->drops[f] && moved);
-    bool named = ((member->diverts[f] || old->diverts[f])
-                  && (moved || config->as_set != old_config->as_set
-                      || !same_diversions(member, old)));
-    unsigned long affected[ARRAY_SIZE(member->hears)];
-    bool any = all;
+    unsigned long changed[ARRAY_SIZE(member->hears)];
     size_t i;
 
-    for (i = 0; i < ARRAY_SIZE(affected); i++) {
-        affected[i] = ((member->hears[i] ^ old->hears[i])
-                       | (named ? member->is_named[i] | old->is_named[i] : 0));
+    for (i = 0; i < ARRAY_SIZE(changed); i++) {
+        changed[i] = member->hears[i] ^ old->hears[i];
     }
-    BITMAP_FOR_EACH_1 (i, N_ROUTER_NUMBERS, affected) {
-        const struct router *router = exchange->routers[i];
+    BITMAP_FOR_EACH_1 (i, N_ROUTER_NUMBERS, changed) {
+        const struct router *router = member->exchange->routers[i];
 
         /* Routes can lead to a router that did not send them. */
-        any |= (!router || router->member->n_routers > 1
-                || router->sessions[f].n_routes);
+        if (router
+            && (router->member->n_routers > 1 || router->sessions[f].n_routes)) {
+            return true;
+        }
     }
+    return false;
+}
 
+static void
+reconsider_routes(struct member *member, const struct member *old,
+                  enum family f, const struct exchange_config *old_config)
+{
+    const struct exchange_config *config = &member->exchange->config;
+    bool hops_changed =
+        (member->hops[f]
+         && (config->as_set != old_config->as_set
+             || !prefix_equals(&config->next_hops[f], &old_config->next_hops[f])));
     struct router *router;
-    LIST_FOR_EACH (router, node, &member->routers) {
-        if (any) {
-            export_refresh(&router->sessions[f], all ? NULL : affected);
+
+    if (hops_changed || member->drops[f] != old->drops[f]
+        || !same_diversions(member, old) || hears_other_routes(member, old, f)) {
+        LIST_FOR_EACH (router, node, &member->routers) {
+            export_reconsider(&router->sessions[f], old, hops_changed);
         }
     }
 }
@@ -280,7 +286,7 @@ policies_configure(struct member *member,
             && (member->hops[f] || member->diverts[f] || member->drops[f])) {
             hops_configure(member, f);
         }
-        refresh_routes(member, &old, f, old_config);
+        reconsider_routes(member, &old, f, old_config);
     }
     free_policies(old.policies, old.n_policies);
 }

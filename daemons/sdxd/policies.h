@@ -5,7 +5,7 @@
 
 #include "daemons/sdxd/exchange.h"
 
-/* Restates the flows and refreshes the routes that a change affects.  'old' is
+/* Restates the flows and sends the routes that a change affects.  'old' is
  * what the exchange's configuration was. */
 void policies_configure(struct member *, const struct exchange_config *old,
                         bool restate, struct sset *problems);

@@ -4,6 +4,7 @@
 
 #include "openvswitch/vlog.h"
 #include "timeval.h"
+#include "uuid.h"
 
 #include "daemons/sdxd/export.h"
 #include "ovs-ext/bgp/speaker.h"
@@ -45,7 +46,9 @@ update_row(struct session *session)
             row_store_put(sdxd->peerings, &session->row);
         }
     } else {
+        /* A transaction cannot both delete a UUID and insert it. */
         row_store_remove(sdxd->peerings, &session->row);
+        uuid_zero(&session->row.uuid);
     }
 }
 
@@ -281,7 +284,7 @@ on_end_of_rib(void *session_)
 static void
 on_refresh(void *session)
 {
-    export_refresh(session, NULL);
+    export_refresh(session);
 }
 
 static bool

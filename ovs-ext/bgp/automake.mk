@@ -11,3 +11,6 @@ ovs_ext_libovs_ext_a_SOURCES += \
 	ovs-ext/bgp/speaker.h \
 	ovs-ext/bgp/update.c \
 	ovs-ext/bgp/update.h
+
+UNIT_TESTS += tests/unit/test-bgp
+tests_unit_test_bgp_LDADD = $(UNIT_LDADD)

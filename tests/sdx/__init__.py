@@ -1,0 +1,1 @@
+"""Drivers for the tests and the benchmark of the exchange."""
