@@ -611,8 +611,7 @@
       <code>scheduled</code> before it starts; <code>installing</code> until
       every node has confirmed; then <code>active</code>, or
       <code>degraded</code> while it has less bandwidth or protection than it
-      was given; <code>expired</code> after its end; <code>failed</code> if it
-      could not be installed.
+      was given; <code>expired</code> after its end.
     </column>
     <column name="reason">
       Why it has less than was asked for, or has ended.
@@ -670,6 +669,11 @@
     <column name="verb">
       <code>add</code> makes an LSP, and succeeds too if one exists with the
       same terms.  <code>set</code> changes one.
+    </column>
+    <column name="lenient">
+      Whether to let pass an <code>add</code> of an LSP that exists with other
+      terms, or a <code>set</code> of one that does not exist.  Neither changes
+      anything.
     </column>
     <column name="given">The columns that a <code>set</code> changes.</column>
     <column name="on_behalf_of">
