@@ -44,9 +44,7 @@ daemons_sdxd_ovs_sdxd_SOURCES = \
 
 ovs_ext_libovs_ext_a_SOURCES += \
 	ovs-ext/intent/exchange-config.c \
-	ovs-ext/intent/exchange-config.h \
-	ovs-ext/intent/policy-match.c \
-	ovs-ext/intent/policy-match.h
+	ovs-ext/intent/exchange-config.h
 
 utilities_ovs_carrierctl_SOURCES += \
 	utilities/carrierctl/exchange.c \

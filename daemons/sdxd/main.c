@@ -196,7 +196,7 @@ sdxd_run(void *d_)
     const struct ovsdb_idl *idl = d->sdxd.agent->db;
     struct exchange *exchange;
 
-    if (d->changed || carrier_exchange_track_get_first(idl)
+    if (d->changed || IDL_CHANGED(carrier_exchange, idl)
         || carrier_member_track_get_first(idl)
         || carrier_router_track_get_first(idl)
         || carrier_policy_track_get_first(idl)) {

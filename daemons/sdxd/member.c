@@ -85,7 +85,8 @@ member_configure(struct member *member, const struct carrier_member *row)
     member->max_prefix[IPV4] = IDL_INTEGER(row, max_prefix, DEFAULT_MAX_PREFIX);
     member->max_prefix[IPV6] =
         IDL_INTEGER(row, max_prefix6, DEFAULT_MAX_PREFIX);
-    if (carrier_member_is_updated(row, CARRIER_MEMBER_COL_PREFIXES)) {
+    if (carrier_member_is_updated(row, CARRIER_MEMBER_COL_PREFIXES)
+        || (member->prefixes.given && !row->n_prefixes)) {
         prefix_set_assign(&member->prefixes, row->prefixes, row->n_prefixes);
         exchange_refilter(member->exchange);
     }

@@ -8,6 +8,8 @@
 #include "ovs-ext/daemon/database.h"
 #include "ovs-ext/text/values.h"
 
+#define RTR_PORT 323
+
 static const int address_families[] = {AF_INET, AF_INET6};
 static const char *const suffixes[] = {"", "6"};
 
@@ -56,30 +58,25 @@ parse_lan(const char *address_text, const char *hops_text, enum family f,
          : prefix_contains(hops, &server) ? "holds the route server's address"
          : hops->plen > prefix_max_plen(hops) - 2 ? "is too small"
                                                   : NULL);
-    return (cause ? xasprintf("next-hops%s: %s %s", suffixes[f], hops_text,
-                              cause)
-                  : NULL);
+    return (
+        cause ? xasprintf("next-hops%s: %s %s", suffixes[f], hops_text, cause)
+              : NULL);
 }
 
 static char *
 parse_rpki(const char *text, struct exchange_config *config)
 {
-    char *copy = xstrdup(text);
-    char *host, *port;
-    int64_t number = 0;
+    struct sockaddr_storage ss;
+    char *cause = endpoint_parse(text, RTR_PORT, &ss);
 
-    inet_parse_host_port_tokens(copy, &host, &port);
-    char *error = prefix_parse(host ? host : "", AF_UNSPEC, PREFIX_ADDRESS,
-                               &config->rpki_address);
-    if (!error) {
-        error = integer_parse(port ? port : "", 1, UINT16_MAX, &number);
+    if (cause) {
+        char *error = xasprintf("rpki: %s", cause);
+
+        free(cause);
+        return error;
     }
-    config->rpki_port = number;
-    free(copy);
-    if (error) {
-        free(error);
-        return xasprintf("rpki: \"%s\" is not IP:PORT or [IPV6]:PORT", text);
-    }
+    config->rpki_address = prefix_from_sockaddr(&ss);
+    config->rpki_port = ss_get_port(&ss);
     return NULL;
 }
 
@@ -103,8 +100,8 @@ exchange_config_parse(const struct carrier_exchange *row,
 
     char *error = parse_lan(row->address ? row->address : "", row->next_hops,
                             IPV4, config);
-    error =
-        error ? error : parse_lan(row->address6, row->next_hops6, IPV6, config);
+    error = error ? error
+                  : parse_lan(row->address6, row->next_hops6, IPV6, config);
     return error || !row->rpki ? error : parse_rpki(row->rpki, config);
 }
 
@@ -123,9 +120,8 @@ parse_router_address(const char *text, enum family f,
     }
     return (!prefix_is_set(lan)
                 ? xasprintf("the exchange has no address%s", suffixes[f])
-            : !prefix_contains(lan, address)
-                ? xasprintf("%s is outside the LAN, %s", text,
-                            prefix_text(&network).s)
+            : !prefix_contains(lan, address) ? xasprintf(
+                  "%s is outside the LAN, %s", text, prefix_text(&network).s)
             : prefix_equals(address, &server)
                 ? xasprintf("%s belongs to the route server", text)
             : prefix_contains(&exchange->next_hops[f], address)
@@ -192,7 +188,8 @@ agrees(const struct carrier_member *a, const struct carrier_member *b)
 bool
 members_peer(const struct carrier_member *a, const struct carrier_member *b)
 {
-    return a != b && a->exchange == b->exchange && agrees(a, b) && agrees(b, a);
+    return a != b && a->exchange == b->exchange && agrees(a, b)
+           && agrees(b, a);
 }
 
 static int

@@ -75,7 +75,8 @@ char *router_config_parse(const struct carrier_router *,
 const char *router_label(const struct carrier_router *);
 
 /* Whether both agree to exchange routes through the route server. */
-bool members_peer(const struct carrier_member *, const struct carrier_member *);
+bool members_peer(const struct carrier_member *,
+                  const struct carrier_member *);
 bool member_is_selective(const struct carrier_member *);
 
 /* By number.  The caller must free the array. */

@@ -13,11 +13,11 @@
 #define MAX_LENGTH 512
 
 static const enum mf_field_id allowed_fields[] = {
-    MFF_IPV4_SRC,    MFF_IPV4_DST,       MFF_IPV6_SRC,    MFF_IPV6_DST,
-    MFF_IPV6_LABEL,  MFF_IP_PROTO,       MFF_IP_DSCP,     MFF_IP_DSCP_SHIFTED,
-    MFF_TCP_SRC,     MFF_TCP_DST,        MFF_TCP_FLAGS,   MFF_UDP_SRC,
-    MFF_UDP_DST,     MFF_SCTP_SRC,       MFF_SCTP_DST,    MFF_ICMPV4_TYPE,
-    MFF_ICMPV4_CODE, MFF_ICMPV6_TYPE,    MFF_ICMPV6_CODE,
+    MFF_IPV4_SRC,    MFF_IPV4_DST,    MFF_IPV6_SRC,    MFF_IPV6_DST,
+    MFF_IPV6_LABEL,  MFF_IP_PROTO,    MFF_IP_DSCP,     MFF_IP_DSCP_SHIFTED,
+    MFF_TCP_SRC,     MFF_TCP_DST,     MFF_TCP_FLAGS,   MFF_UDP_SRC,
+    MFF_UDP_DST,     MFF_SCTP_SRC,    MFF_SCTP_DST,    MFF_ICMPV4_TYPE,
+    MFF_ICMPV4_CODE, MFF_ICMPV6_TYPE, MFF_ICMPV6_CODE,
 };
 
 struct word {
@@ -62,7 +62,7 @@ apply_protocol(const char *name, struct match *match)
     }
     if (protocol->dl_type != ETH_TYPE_IP
         && protocol->dl_type != ETH_TYPE_IPV6) {
-        return xasprintf("policies apply only to IP, not to %s", name);
+        return xasprintf("only IP can be matched, not %s", name);
     }
     if ((match->flow.dl_type
          && match->flow.dl_type != htons(protocol->dl_type))
@@ -84,7 +84,7 @@ apply_field(const struct word *word, struct match *match)
 
     if (!field) {
         return xasprintf(mf_from_name(word->key)
-                             ? "a policy cannot match on %s"
+                             ? "%s cannot be matched here"
                              : "there is no field named %s",
                          word->key);
     }

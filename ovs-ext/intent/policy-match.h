@@ -1,5 +1,5 @@
-/* The packets that an exchange member's policy is about, written as for
- * ovs-ofctl.  Members may match only on IP and the headers above it. */
+/* The packets that a customer's policy is about, written as for ovs-ofctl.
+ * Customers may match only on IP and the headers above it. */
 #ifndef OVS_EXT_POLICY_MATCH_H
 #define OVS_EXT_POLICY_MATCH_H 1
 

@@ -50,7 +50,7 @@ static const struct field exchange_fields[] = {
     {"max-path-length", &carrier_exchange_col_max_path_length,
      .type = FIELD_INTEGER, .fallback = TEXT(DEFAULT_MAX_PATH_LENGTH)},
     {"rpki", &carrier_exchange_col_rpki, .type = FIELD_TEXT,
-     .syntax = "IP:PORT"},
+     .syntax = "IP[:PORT]"},
     {"as-set", &carrier_exchange_col_as_set, .type = FIELD_BOOLEAN},
     {"arp-timeout", &carrier_exchange_col_arp_timeout, .type = FIELD_SECONDS,
      .fallback = TEXT(DEFAULT_ARP_TIMEOUT)},
@@ -64,7 +64,7 @@ static const struct entity exchange_entity = {
     .fields = exchange_fields,
     .columns = "name,asn,address,?address6,next_hops,?next_hops6,filters,?rpki,"
                "?as_set",
-    .needs = {&carrier_table_member, &carrier_table_router},
+    .needs = {&carrier_table_router, &carrier_table_policy},
     .check = check_exchanges,
 };
 
