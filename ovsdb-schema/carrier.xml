@@ -488,7 +488,8 @@
       <ref column="customer"/>.
     </column>
     <column name="customer">
-      For the <code>customer</code> role, the name of a subscriber.
+      For the <code>customer</code> role, the name of a subscriber, of a
+      customer with reserved paths or of a member of an exchange.
     </column>
     <column name="created">In milliseconds since the epoch.</column>
     <column name="expires">
@@ -779,7 +780,8 @@
       The longest AS path accepted, by default 32.
     </column>
     <column name="rpki">
-      The RPKI-to-Router cache, as <var>ip</var><code>:</code><var>port</var>.
+      The RPKI-to-Router cache, as
+      <var>ip</var>[<code>:</code><var>port</var>].  The default port is 323.
     </column>
     <column name="as_set">
       True appends to each AS path an AS_SET of the paths that policies may
