@@ -61,7 +61,8 @@ TESTSUITE_AT += \
 	tests/sdx/macros.at \
 	tests/sdx/route-server.at \
 	tests/sdx/fabric.at \
-	tests/sdx/provisioning.at
+	tests/sdx/provisioning.at \
+	tests/sdx/system.at
 EXTRA_DIST += tests/sdx
 
 UNIT_TESTS += tests/unit/test-encoder
@@ -70,3 +71,5 @@ tests_unit_test_encoder_SOURCES = \
 	daemons/sdxd/index-set.c \
 	tests/unit/test-encoder.c
 tests_unit_test_encoder_LDADD = $(UNIT_LDADD)
+
+labs_DATA += utilities/labs/exchange.lab utilities/labs/exchange-router.sh

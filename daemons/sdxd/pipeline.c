@@ -77,9 +77,16 @@ pass(struct rule_set *rules, uint8_t table, uint16_t priority,
 /* The exchange as a whole. */
 
 static void
-add_protocols(struct rule_set *rules)
+add_protocols(struct rule_set *rules, const struct exchange *exchange)
 {
-    pass(rules, TABLE_PROTOCOL, 3, REQUEST ",arp_spa=0.0.0.0", TABLE_NEIGHBOR);
+    const struct prefix *address = &exchange->config.address[IPV4];
+    struct prefix lan = prefix_truncate(address, address->plen);
+
+    /* Linux asks in the name of any of its addresses, which misleads no one
+     * unless that is on the LAN. */
+    rule_set_add_flow(rules, TABLE_PROTOCOL, 2, "arp,arp_spa=%s actions=drop",
+                      prefix_text(&lan).s);
+    pass(rules, TABLE_PROTOCOL, 1, REQUEST, TABLE_NEIGHBOR);
     pass(rules, TABLE_PROTOCOL, 3, SOLICIT ",ipv6_src=::", TABLE_NEIGHBOR);
     pass(rules, TABLE_PROTOCOL, 3, SOLICIT ",ipv6_src=" LINK_LOCAL,
          TABLE_NEIGHBOR);
@@ -248,7 +255,7 @@ pipeline_state_exchange(struct exchange *exchange)
     rule_set_restate(rules, exchange->bridge->reconciler);
     rule_set_add_flow(rules, TABLE_SDX, 1, "actions=" UNTAG ",%s",
                       RESUBMIT(TABLE_SOURCE));
-    add_protocols(rules);
+    add_protocols(rules, exchange);
     add_virtual_next_hops(rules, exchange);
     add_forwarding(rules, exchange);
     add_server(rules, exchange);
