@@ -73,3 +73,4 @@ tests_unit_test_encoder_SOURCES = \
 tests_unit_test_encoder_LDADD = $(UNIT_LDADD)
 
 labs_DATA += utilities/labs/exchange.lab utilities/labs/exchange-router.sh
+check_PROGRAMS += tests/bench/bgp-load
