@@ -260,7 +260,6 @@ find_hop(const struct encoder *encoder, const struct behavior *behavior)
     HMAP_FOR_EACH_WITH_HASH (hop, node, hash_behavior(behavior),
                              &encoder->by_behavior) {
         if (hop->best == behavior->best && hop->n_targets == targets->n
-            && hop->index < encoder->capacity
             && !memcmp(hop->targets, targets->routers,
                        targets->n * sizeof(uint16_t))) {
             return hop;
@@ -557,9 +556,10 @@ encoder_restore_hop(struct encoder *encoder, unsigned int index,
     qsort(targets->routers, targets->n, sizeof(uint16_t), compare_routers);
 
     /* A crash can come between storing a superset and storing its hops. */
+    bool repeated = find_hop(encoder, &behavior) != NULL;
     struct hop *hop = add_hop(encoder, index, &behavior);
     hop->mac = mac;
-    if (!superset || superset->retired
+    if (repeated || !superset || superset->retired
         || mask >> MIN(superset->list.n, VMAC_MASK_BITS)) {
         unlist_hop(encoder, hop);
     }
@@ -580,6 +580,11 @@ void
 encoder_set_capacity(struct encoder *encoder, unsigned int capacity)
 {
     encoder->capacity = capacity;
+    for (size_t i = capacity; i < encoder->n_indexes; i++) {
+        if (encoder->by_index[i]) {
+            unlist_hop(encoder, encoder->by_index[i]);
+        }
+    }
 }
 
 void

@@ -4,8 +4,6 @@
 
 #include "daemons/sdxd/rib.h"
 
-#define MAX_BLACKHOLES 256 /* For each session. */
-
 enum verdict {
     VERDICT_ACCEPTED,
     VERDICT_NEXT_HOP,

@@ -48,6 +48,7 @@ struct hops {
     struct member *member;
     enum family family;
     struct encoder *encoder;
+    struct prefix range;
     size_t capacity;
     struct hops_tickets tickets;
 
@@ -59,19 +60,11 @@ struct hops {
     long long int sweep_at;
 };
 
-static const struct prefix *
-get_range(const struct hops *hops)
-{
-    return &hops->member->exchange->config.next_hops[hops->family];
-}
-
 /* The first and the last address of the range stay unused. */
 static struct prefix
 get_address(const struct hops *hops, unsigned int index)
 {
-    const struct prefix *range = get_range(hops);
-
-    return prefix_nth(range, prefix_max_plen(range), index + 1);
+    return prefix_nth(&hops->range, prefix_max_plen(&hops->range), index + 1);
 }
 
 static size_t
@@ -341,7 +334,7 @@ hops_resolve(const struct hops *hops, const struct prefix *address)
 {
     uint32_t n;
 
-    return (hops && prefix_index(get_range(hops), address, &n) && n
+    return (hops && prefix_index(&hops->range, address, &n) && n
                 ? encoder_get_mac(hops->encoder, n - 1)
                 : eth_addr_zero);
 }
@@ -394,6 +387,25 @@ restore_block(struct hops *hops, struct record *block)
     block->macs = NULL;
 }
 
+/* A range that starts elsewhere may give a known address another meaning. */
+static void
+set_range(struct hops *hops, const struct prefix *range)
+{
+    bool shifted = (prefix_is_set(&hops->range)
+                    && !ipv6_addr_equals(&hops->range.addr, &range->addr));
+
+    hops->range = *range;
+    hops->capacity = get_capacity(range);
+    encoder_set_capacity(hops->encoder, hops->capacity);
+    for (size_t i = 0; shifted && i < hops->capacity; i++) {
+        if (!eth_addr_is_zero(encoder_get_mac(hops->encoder, i))) {
+            struct prefix address = get_address(hops, i);
+
+            neighbors_announce(hops->member, &address);
+        }
+    }
+}
+
 void
 hops_configure(struct member *member, enum family f)
 {
@@ -408,8 +420,6 @@ hops_configure(struct member *member, enum family f)
             restore_block(hops, hops->blocks[i]);
         }
     }
-    hops->capacity = get_capacity(get_range(hops));
-    encoder_set_capacity(hops->encoder, hops->capacity);
     encoder_prepare(hops->encoder, member->diverts[f] ? &member->named : &none);
     for (size_t i = 0; i < N_SUPERSETS; i++) {
         if (hops->supersets[i]) {
@@ -417,6 +427,7 @@ hops_configure(struct member *member, enum family f)
         }
     }
     await_switch(hops);
+    set_range(hops, &member->exchange->config.next_hops[f]);
     sweep_later(hops);
 }
 

@@ -199,6 +199,14 @@ keeps_address(const struct session *session, const struct wish *wish)
 }
 
 static void
+finish_walks(struct exchange *exchange)
+{
+    FAMILY_FOR_EACH (f) {
+        rib_finish_walk(&exchange->ribs[f]);
+    }
+}
+
+static void
 remove_unwanted(struct exchange *exchange, const struct shash *rows,
                 const struct wish *wishes)
 {
@@ -215,10 +223,7 @@ remove_unwanted(struct exchange *exchange, const struct shash *rows,
         }
     }
     if (any_lost) {
-        FAMILY_FOR_EACH (f) {
-            rib_finish_purge(&exchange->ribs[f]);
-        }
-        exchange_refilter(exchange);
+        finish_walks(exchange);
     }
 
     HMAP_FOR_EACH_SAFE (session, node, &exchange->sessions) {
@@ -226,6 +231,11 @@ remove_unwanted(struct exchange *exchange, const struct shash *rows,
             session_set_address(session, &(struct prefix){.family = AF_UNSPEC});
             session->member->rules_are_stale = true;
         }
+    }
+    if (any_lost) {
+        /* Another router's routes may have had it as their next hop. */
+        exchange_refilter(exchange);
+        finish_walks(exchange);
     }
     for (size_t i = 0; i < N_ROUTER_NUMBERS; i++) {
         struct router *router = exchange->routers[i];

@@ -140,7 +140,7 @@ add_virtual_next_hops(struct rule_set *rules, const struct exchange *exchange)
     /* The kernel's datapath cannot set the flags of an advertisement. */
     if (bridge_is_userspace(exchange->bridge)) {
         rule_set_add_flow(rules, TABLE_NEIGHBOR, 5,
-                          SOLICIT ",nd_target=%s," VIRTUAL_MAC " actions=" PUNT
+                          SOLICIT ",nd_options_type=1,nd_target=%s," VIRTUAL_MAC " actions=" PUNT
                                   ",set_field:136->icmpv6_type,%s",
                           prefix_text(&ranges[IPV6]).s, code,
                           RESUBMIT(TABLE_ADVERTISE));
@@ -493,11 +493,13 @@ pipeline_state_superset(struct rule_set *rules, const struct member *member,
 }
 
 void
-pipeline_state_blackhole(struct rule_set *rules, const struct member *member,
-                         const struct prefix *prefix)
+pipeline_state_blackholes(struct rule_set *rules, const struct member *member,
+                          const struct prefix *prefixes, size_t n)
 {
     rule_set_restate(rules, member->exchange->bridge->reconciler);
-    rule_set_add_flow(rules, TABLE_BLACKHOLE, 1,
-                      IS_ASN(REG_RECEIVER) ",%s=%s actions=drop", member->asn,
-                      destinations[family_of(prefix)], prefix_text(prefix).s);
+    for (const struct prefix *p = prefixes; p < &prefixes[n]; p++) {
+        rule_set_add_flow(rules, TABLE_BLACKHOLE, 1,
+                          IS_ASN(REG_RECEIVER) ",%s=%s actions=drop", member->asn,
+                          destinations[family_of(p)], prefix_text(p).s);
+    }
 }

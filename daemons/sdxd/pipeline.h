@@ -31,7 +31,7 @@ void pipeline_state_policies(struct member *);
 void pipeline_state_superset(struct rule_set *, const struct member *,
                              enum family, unsigned int number,
                              const struct router_list *);
-void pipeline_state_blackhole(struct rule_set *, const struct member *,
-                              const struct prefix *);
+void pipeline_state_blackholes(struct rule_set *, const struct member *,
+                              const struct prefix *, size_t n);
 
 #endif /* daemons/sdxd/pipeline.h */

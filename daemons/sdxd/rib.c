@@ -17,6 +17,7 @@
 struct blackhole {
     struct hmap_node node;
     const struct route *route;
+    struct prefix prefix;
     struct rule_set rules;
 };
 
@@ -166,10 +167,12 @@ link_route(struct rib *rib, struct destination *dest, struct route *route)
         struct blackhole *blackhole = xzalloc(sizeof *blackhole);
 
         blackhole->route = route;
+        blackhole->prefix = dest->prefix;
         hmap_insert(&rib->blackholes, &blackhole->node, hash_pointer(route, 0));
-        pipeline_state_blackhole(&blackhole->rules, session->member,
-                                 &dest->prefix);
+        pipeline_state_blackholes(&blackhole->rules, session->member,
+                                 &dest->prefix, 1);
         session->n_blackholes++;
+        session_note_blackholes(session);
     }
 }
 
@@ -205,9 +208,25 @@ unlink_route(struct rib *rib, struct destination *dest, struct route *route)
     if (drops_traffic(route)) {
         remove_blackhole(rib, route);
         session->n_blackholes--;
+        session_note_blackholes(session);
     }
     path_unref(route->path);
     free(route);
+}
+
+size_t
+rib_get_blackholes(const struct rib *rib, const struct session *session,
+                   struct prefix prefixes[MAX_BLACKHOLES])
+{
+    const struct blackhole *blackhole;
+    size_t n = 0;
+
+    HMAP_FOR_EACH (blackhole, node, &rib->blackholes) {
+        if (blackhole->route->path->session == session) {
+            prefixes[n++] = blackhole->prefix;
+        }
+    }
+    return n;
 }
 
 /* Either route may be NULL.  'update' is copied. */
@@ -354,7 +373,7 @@ rib_run(struct rib *rib)
 }
 
 void
-rib_finish_purge(struct rib *rib)
+rib_finish_walk(struct rib *rib)
 {
     while (rib->n_to_purge) {
         take_step(rib);

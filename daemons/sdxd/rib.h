@@ -15,6 +15,8 @@
 struct bgp_routes;
 struct session;
 
+#define MAX_BLACKHOLES 256 /* For each session. */
+
 /* What the routes of one UPDATE have in common. */
 struct path {
     struct bgp_attrs *attrs;    /* As received. */
@@ -70,12 +72,16 @@ bool rib_update(struct rib *, struct session *, struct bgp_routes *,
 
 struct destination *rib_find(const struct rib *, const struct prefix *);
 
+/* Stores the prefixes that the session has blackholed, and returns how many. */
+size_t rib_get_blackholes(const struct rib *, const struct session *,
+ struct prefix[MAX_BLACKHOLES]);
+
 /* These start a walk that rib_run() carries on: to remove routes older than
  * their session's 'oldest_valid', or also to judge the rest again. */
 void rib_purge(struct rib *);
 void rib_refilter(struct rib *);
 void rib_run(struct rib *);
-void rib_finish_purge(struct rib *);
+void rib_finish_walk(struct rib *);
 
 static inline bool
 rib_is_busy(const struct rib *rib)

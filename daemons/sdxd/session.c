@@ -7,6 +7,7 @@
 #include "uuid.h"
 
 #include "daemons/sdxd/export.h"
+#include "daemons/sdxd/pipeline.h"
 #include "ovs-ext/bgp/speaker.h"
 #include "ovs-ext/daemon/database.h"
 #include "ovs-ext/daemon/problems.h"
@@ -52,6 +53,25 @@ update_row(struct session *session)
     }
 }
 
+void
+session_note_blackholes(struct session *session)
+{
+    const struct sdxd *sdxd = session->member->exchange->sdxd;
+
+    if (session->row.listed && !session->awaited && !sdxd->exiting) {
+        row_store_put(sdxd->peerings, &session->row);
+    }
+}
+
+static void
+forget_restart(struct session *session)
+{
+    session->awaited = false;
+    alarm_cancel(&session->quiet_timer);
+    rule_set_clear(&session->old_blackholes);
+    session_note_blackholes(session);
+}
+
 static void
 finish_restart(struct alarm *alarm)
 {
@@ -65,7 +85,7 @@ finish_restart(struct alarm *alarm)
     exchange->n_awaited = 0;
     tell_speakers(exchange, false);
     HMAP_FOR_EACH (session, node, &exchange->sessions) {
-        session->awaited = false;
+        forget_restart(session);
         update_row(session);
         if (session->up) {
             export_start(session);
@@ -78,9 +98,8 @@ stop_awaiting(struct session *session)
 {
     struct exchange *exchange = session->member->exchange;
 
-    alarm_cancel(&session->quiet_timer);
     if (session->awaited) {
-        session->awaited = false;
+        forget_restart(session);
         if (!--exchange->n_awaited) {
             alarm_set(&exchange->restart_timer, time_msec(), finish_restart);
         }
@@ -114,6 +133,15 @@ load_row(void *sdxd, const struct ovsdb_idl_row *row_)
     if (!session || !session->peer || session->awaited) {
         return NULL;
     }
+
+    struct prefix blackholes[MAX_BLACKHOLES];
+    size_t n = 0;
+    for (size_t i = 0; i < MIN(row->n_blackholes, MAX_BLACKHOLES); i++) {
+        blackholes[n] = prefix_from_string(row->blackholes[i]);
+        n += prefix_is_set(&blackholes[n]);
+    }
+    pipeline_state_blackholes(&session->old_blackholes, member, blackholes, n);
+
     session->awaited = true;
     if (!member->exchange->n_awaited++) {
         tell_speakers(member->exchange, true);
@@ -128,7 +156,10 @@ save_row(void *sdxd OVS_UNUSED, const struct stored_row *row,
          struct json *columns)
 {
     const struct session *session = CONTAINER_OF(row, struct session, row);
+    struct prefix blackholes[MAX_BLACKHOLES];
 
+    row_put_prefixes(columns, "blackholes", blackholes,
+                     rib_get_blackholes(session->rib, session, blackholes));
     row_put_string(columns, "member", session->member->name);
     row_put_prefix(columns, "address", &session->address);
 }
@@ -216,7 +247,7 @@ on_up(void *session_, const struct bgp_open *open)
         alarm_set(&session->stale_timer, time_msec() + STALE_MSEC,
                   on_stale_timer);
     } else if (session->n_routes) {
-        rib_finish_purge(session->rib);
+        rib_finish_walk(session->rib);
     }
 
     session->up = true;
@@ -276,7 +307,7 @@ on_end_of_rib(void *session_)
     drop_stale_routes(session);
     stop_awaiting(session);
     if (session->n_routes > get_limit(session)) {
-        rib_finish_purge(session->rib);
+        rib_finish_walk(session->rib);
         session_check_limit(session);
     }
 }
@@ -330,7 +361,7 @@ close_with(struct session *session, enum bgp_error_code reason)
 {
     if (session->member->exchange->sdxd->exiting) {
         alarm_cancel(&session->stale_timer);
-        alarm_cancel(&session->quiet_timer);
+        forget_restart(session);
         export_stop(session);
     } else if (session->peer) {
         bgp_peer_destroy(session->peer, reason);

@@ -6,6 +6,7 @@
 #include "ovs-ext/daemon/alarm.h"
 #include "ovs-ext/daemon/row-store.h"
 #include "ovs-ext/intent/exchange-config.h"
+#include "ovs-ext/openflow/reconciler.h"
 
 struct bgp_peer_class;
 struct bgp_peer_config;
@@ -47,6 +48,7 @@ struct session {
     struct stored_row row;
     bool awaited;
     struct alarm quiet_timer;
+    struct rule_set old_blackholes; /* While it is awaited. */
 };
 
 extern const struct bgp_peer_class session_peer_class;
@@ -63,6 +65,9 @@ void session_set_address(struct session *, const struct prefix *);
 /* Opens the session to BGP, or reopens it if the settings differ.  Returns 0
  * or an errno value. */
 int session_open(struct session *, const char *secret, bool connect);
+
+/* Has its blackhole routes stored again. */
+void session_note_blackholes(struct session *);
 
 /* Applies a change in the member's max-prefix. */
 void session_check_limit(struct session *);

@@ -1,6 +1,8 @@
 ovs_ext_libovs_ext_a_SOURCES += \
 	ovs-ext/bgp/attributes.c \
 	ovs-ext/bgp/attributes.h \
+	ovs-ext/bgp/link.c \
+	ovs-ext/bgp/link.h \
 	ovs-ext/bgp/message.c \
 	ovs-ext/bgp/message.h \
 	ovs-ext/bgp/packer.c \

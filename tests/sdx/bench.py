@@ -115,6 +115,7 @@ def ten_policies_each(n_members):
 
 
 def trace():
+    """IPv6 prefixes stand in as IPv4 ones."""
     peers, messages = {}, []
     for peer, gone, new, attrs in mrt.trace(
             f'{SAMPLES}/mrt/updates.20160811.1600.gz'):
@@ -127,7 +128,7 @@ def trace():
                              + (updates(m, attrs, new) if attrs else b'')))
 
     n = len(peers)
-    print(f'\nThe 2016 trace: {len(messages):,} IPv4 updates from {n} members\n'
+    print(f'\nThe 2016 trace: {len(messages):,} updates from {n} members\n'
           f'  {"":34}{"flow-mods":>10}{"superset changes":>18}')
     for title, policies in (
             ('10 policies each', ten_policies_each(n)),

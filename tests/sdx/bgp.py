@@ -83,6 +83,12 @@ def update(withdrawn=b'', attrs=b'', nlri=b''):
                    + struct.pack('!H', len(attrs)) + attrs + nlri)
 
 
+def split_update(body):
+    at = 2 + int.from_bytes(body[:2], 'big')
+    end = at + 2 + int.from_bytes(body[at:at + 2], 'big')
+    return body[2:at], body[at + 2:end], body[end:]
+
+
 def announcement(prefixes, attrs, next_hop):
     """'next_hop' is bytes."""
     if len(next_hop) == 4:
@@ -217,12 +223,10 @@ class Router:
 
     def handle_update(self, body):
         self.n_updates += 1
-        at = 2 + int.from_bytes(body[:2], 'big')
-        end = at + 2 + int.from_bytes(body[at:at + 2], 'big')
-        gone = list(get_prefixes(body[2:at], 4))
-        new = list(get_prefixes(body[end:], 4))
+        gone, attrs, new = split_update(body)
+        gone, new = list(get_prefixes(gone, 4)), list(get_prefixes(new, 4))
         words = []
-        for _, kind, value in split_attributes(body[at + 2:end]):
+        for _, kind, value in split_attributes(attrs):
             if kind == 3:
                 hop = text(value)
             elif kind == 14:

@@ -5,6 +5,7 @@ the order of their first appearance, and next hops not at all."""
 import bz2
 import gzip
 import struct
+import sys
 
 from sdx import bgp
 
@@ -43,24 +44,27 @@ def table(name):
 
 def trace(name):
     """Yields the peer, withdrawn and announced prefixes and attributes of each
-    IPv4 UPDATE."""
+    UPDATE."""
     numbers = {}
 
-    def numbered(data):
+    def numbered(data, size):
         return [numbers.setdefault(prefix, len(numbers))
-                for prefix in bgp.get_prefixes(data, 4)]
+                for prefix in bgp.get_prefixes(data, size)]
 
     for kind, subtype, body in records(name):
-        if kind == 16 and subtype == 4 and body[11] == 1 and body[38] == 2:
-            update = body[39:]
-            at = 2 + int.from_bytes(update[:2], 'big')
-            end = at + 2 + int.from_bytes(update[at:at + 2], 'big')
-            yield (body[12:16], numbered(update[2:at]), numbered(update[end:]),
-                   update[at + 2:end])
+        size = 4 if body[11] == 1 else 16
+        message = body[12 + 2 * size:]
+        if kind == 16 and subtype == 4 and message[18] == bgp.UPDATE:
+            gone, attrs, new = bgp.split_update(message[19:])
+            gone, new = numbered(gone, 4), numbered(new, 4)
+            for _, kind, value in bgp.split_attributes(attrs):
+                if kind == 14:
+                    new += numbered(value[5 + value[3]:], 16)
+                elif kind == 15:
+                    gone += numbered(value[3:], 16)
+            yield body[12:12 + size], gone, new, attrs
 
 
 if __name__ == '__main__':
-    import sys
-
     for routes in table(sys.argv[1]):
         print(*routes)

@@ -63,6 +63,19 @@ class Routers:
         self.listeners[name] = socket.create_server((identity(name)[0], 179))
         self.listeners[name].settimeout(30)
 
+    def do_collide(self, name, identifier):
+        """After "listen", opens both connections and says which is kept."""
+        address, asn = identity(name)
+        socks = {'theirs': self.listeners.pop(name).accept()[0],
+                 'its own': bgp.Router.connect(address, SERVERS[0])}
+        for sock in socks.values():
+            sock.sendall(bgp.open_message(asn, int(identifier), False))
+        self.settle()
+        for whose, sock in socks.items():
+            with sock:
+                if not sock.recv(4096).endswith(bgp.message(3, b'\6\7')):
+                    self.output.append(f'{name} keeps {whose}')
+
     def do_close(self, name):
         self.all.pop(name).close()
 
