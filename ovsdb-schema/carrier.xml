@@ -887,6 +887,9 @@
     <column name="node">The <ref table="Agent" column="node"/>.</column>
     <column name="member">The member's name.</column>
     <column name="address">The router's address.</column>
+    <column name="blackholes">
+      The prefixes that it has blackholed, which stay so meanwhile.
+    </column>
   </table>
 
   <table name="Superset" title="What the bits of some virtual MAC addresses mean">
