@@ -73,4 +73,6 @@ tests_unit_test_encoder_SOURCES = \
 tests_unit_test_encoder_LDADD = $(UNIT_LDADD)
 
 labs_DATA += utilities/labs/exchange.lab utilities/labs/exchange-router.sh
+man_MANS += daemons/sdxd/ovs-sdxd.8
+EXTRA_DIST += daemons/sdxd/ovs-sdxd.8.xml
 check_PROGRAMS += tests/bench/bgp-load

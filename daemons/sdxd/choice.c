@@ -70,7 +70,8 @@ collect_offers(const struct member *member, const struct destination *dest,
                const struct route *skip, struct offers *offers)
 {
     offers->n = 0;
-    for (const struct route *route = dest->routes; route; route = route->next) {
+    for (const struct route *route = dest->routes; route;
+         route = route->next) {
         if (bitmap_is_set(member->is_named, route->router)) {
             uint32_t asn = route->path->session->member->asn;
 
@@ -98,7 +99,8 @@ add_diversion(struct diversions *diversions, const struct route *route)
 {
     size_t i = 0;
 
-    while (i < diversions->n && diversions->routes[i]->router < route->router) {
+    while (i < diversions->n
+           && diversions->routes[i]->router < route->router) {
         i++;
     }
     if (i == diversions->n || diversions->routes[i] != route) {

@@ -36,10 +36,10 @@ list_exchanges(const struct request *request)
             rows,
             json_pack("{ss ss ss sI sI sI sI sI}", "exchange", exchange->name,
                       "bridge", exchange->bridge->name, "state",
-                      exchange->n_awaited ? "restarting" : "running", "members",
-                      (json_int_t) shash_count(&exchange->members), "sessions",
-                      n_sessions, "established", n_up, "accepted", n_routes,
-                      "filtered", n_filtered));
+                      exchange->n_awaited ? "restarting" : "running",
+                      "members", (json_int_t) shash_count(&exchange->members),
+                      "sessions", n_sessions, "established", n_up, "accepted",
+                      n_routes, "filtered", n_filtered));
     }
     report_sort(rows, "exchange");
     report_reply(request->conn, rows,
@@ -79,10 +79,11 @@ list_sessions(const struct request *request)
         }
     }
     report_sort(rows, "address");
-    report_reply(request->conn, rows,
-                 "member,asn,address,state,accepted,filtered,advertised,?stale,"
-                 "?last_error",
-                 request->json);
+    report_reply(
+        request->conn, rows,
+        "member,asn,address,state,accepted,filtered,advertised,?stale,"
+        "?last_error",
+        request->json);
 }
 
 static json_t *
@@ -94,8 +95,8 @@ describe_routers(const struct exchange *exchange,
     for (int i = first; i < MIN(end, list->n); i++) {
         const struct router *router = exchange->routers[list->routers[i]];
 
-        json_array_append_new(names,
-                              json_string(router ? router->member->name : "-"));
+        json_array_append_new(
+            names, json_string(router ? router->member->name : "-"));
     }
     return names;
 }
@@ -112,9 +113,10 @@ add_supersets(json_t *rows, const struct member *member, enum family f)
                 rows,
                 json_pack("{ss ss si ss so so}", "member", member->name,
                           "family", f == IPV4 ? "ipv4" : "ipv6", "number", i,
-                          "state", superset->retired ? "retired" : "live", "bits",
-                          describe_routers(member->exchange, &superset->list, 0,
-                                           VMAC_MASK_BITS),
+                          "state", superset->retired ? "retired" : "live",
+                          "bits",
+                          describe_routers(member->exchange, &superset->list,
+                                           0, VMAC_MASK_BITS),
                           "always",
                           describe_routers(member->exchange, &superset->list,
                                            VMAC_MASK_BITS, INT_MAX)));
@@ -159,7 +161,8 @@ reset_session(const struct request *request)
             return;
         }
     }
-    request_fail(request, xasprintf("no session with \"%s\"", request->words[0]));
+    request_fail(request,
+                 xasprintf("no session with \"%s\"", request->words[0]));
 }
 
 /* Reading arguments. */
@@ -213,7 +216,8 @@ parse_word(const struct command *command, const char *word,
         return set_member(request, value);
     }
     if ((value = value_for(command, word, "prefix="))) {
-        return prefix_parse(value, AF_UNSPEC, PREFIX_NETWORK, &request->prefix);
+        return prefix_parse(value, AF_UNSPEC, PREFIX_NETWORK,
+                            &request->prefix);
     }
     if ((value = value_for(command, word, "status="))
         && (!strcmp(value, "accepted") || !strcmp(value, "filtered"))) {
@@ -224,7 +228,8 @@ parse_word(const struct command *command, const char *word,
 }
 
 static void
-run_command(struct unixctl_conn *conn, int argc, const char *argv[], void *sdxd)
+run_command(struct unixctl_conn *conn, int argc, const char *argv[],
+            void *sdxd)
 {
     struct request request = {.sdxd = sdxd,
                               .conn = conn,
@@ -235,11 +240,12 @@ run_command(struct unixctl_conn *conn, int argc, const char *argv[], void *sdxd)
         command++;
     }
 
-    char *error =
-        (!request.sdxd->agent->started ? xstrdup("still waiting for the databases")
-         : (size_t) argc <= command->n_words ? parse_word(command, "", &request)
-         : command->names_member             ? set_member(&request, argv[1])
-                                             : NULL);
+    char *error = (!request.sdxd->agent->started
+                       ? xstrdup("still waiting for the databases")
+                   : (size_t) argc <= command->n_words
+                       ? parse_word(command, "", &request)
+                   : command->names_member ? set_member(&request, argv[1])
+                                           : NULL);
     for (size_t i = 1; !error && i < (size_t) argc; i++) {
         if (i <= command->n_words) {
             request.words[i - 1] = argv[i];

@@ -55,7 +55,8 @@ position(const struct router_list *list, uint16_t router)
 /* How many routers 'superset' must gain to express 'set', or -1 if it cannot.
  */
 static int
-count_missing(const struct router_list *superset, const struct router_list *set)
+count_missing(const struct router_list *superset,
+              const struct router_list *set)
 {
     int room = MAX(0, VMAC_MASK_BITS - superset->n);
     int n_missing = 0;
@@ -327,9 +328,9 @@ encoder_get(struct encoder *encoder, const struct behavior *behavior)
     }
 
     size_t index = encoder->first_free;
-    int number = (index < encoder->capacity
-                      ? get_superset(encoder, &behavior->targets)
-                      : -1);
+    int number =
+        (index < encoder->capacity ? get_superset(encoder, &behavior->targets)
+                                   : -1);
     if (number < 0) {
         return -1;
     }
@@ -410,7 +411,8 @@ encoder_end_sweep(struct encoder *encoder, long long int now,
         struct superset *superset = encoder->supersets[i];
 
         if (superset && !needed[i] && i != cover
-            && (!superset->retired || superset->retired_at <= now - idle_msec)) {
+            && (!superset->retired
+                || superset->retired_at <= now - idle_msec)) {
             free(superset);
             encoder->supersets[i] = NULL;
             note_superset_change(encoder, i);
@@ -426,7 +428,8 @@ encoder_end_sweep(struct encoder *encoder, long long int now,
 bool
 encoder_wants_compacting(const struct encoder *encoder, unsigned int threshold)
 {
-    return encoder->n_live > MAX(threshold, 2 * encoder->n_live_when_compacted);
+    return encoder->n_live
+           > MAX(threshold, 2 * encoder->n_live_when_compacted);
 }
 
 static int
@@ -482,7 +485,8 @@ encoder_compact(struct encoder *encoder, long long int now)
     bool changed;
 
     for (size_t i = 0; i < encoder->n_indexes; i++) {
-        if (encoder->by_index[i] && encoder->by_index[i]->idle_since == IN_USE) {
+        if (encoder->by_index[i]
+            && encoder->by_index[i]->idle_since == IN_USE) {
             hops[n_hops++] = encoder->by_index[i];
         }
     }

@@ -130,8 +130,9 @@ configure_speaker(struct exchange *exchange, enum family f,
         return;
     }
 
-    int error = bgp_speaker_create(address, config->asn, ntohl(identifier),
-                                   &session_peer_class, &exchange->speakers[f]);
+    int error =
+        bgp_speaker_create(address, config->asn, ntohl(identifier),
+                           &session_peer_class, &exchange->speakers[f]);
     if (error) {
         problems_add(problems, "exchange %s: cannot listen for BGP on %s: %s",
                      exchange->name, prefix_text(address).s,
@@ -148,10 +149,10 @@ configure_rpki(struct exchange *exchange, const struct exchange_config *old)
     if (config->rpki_port != old->rpki_port
         || !prefix_equals(&config->rpki_address, &old->rpki_address)) {
         rpki_destroy(exchange->rpki);
-        exchange->rpki = (config->rpki_port
-                              ? rpki_create(exchange->name, &config->rpki_address,
-                                            config->rpki_port)
-                              : NULL);
+        exchange->rpki =
+            (config->rpki_port ? rpki_create(
+                 exchange->name, &config->rpki_address, config->rpki_port)
+                               : NULL);
     }
 }
 
@@ -170,8 +171,7 @@ exchange_configure(struct exchange *exchange,
                    struct sset *problems)
 {
     const struct exchange_config old = exchange->config;
-    bool restate_all = recompute || !old.asn
-|| row_has_changed(&row->header_);
+    bool restate_all = recompute || !old.asn || row_has_changed(&row->header_);
     struct shash_node *node;
 
     exchange->config = *config;

@@ -22,7 +22,7 @@ struct sdxd {
     struct row_store *peerings, *supersets, *blocks;
     struct ovs_list exchanges;
     bool must_retry; /* Configuring failed for a cause that may pass. */
-    bool exiting; /* Leave switch, database and peers as they are. */
+    bool exiting;    /* Leave switch, database and peers as they are. */
 };
 
 struct exchange {
@@ -58,7 +58,7 @@ struct policy {
     bool drop;
     bool applies_to[N_FAMILIES];
     const char *note; /* Why it does less than it says, or NULL. */
-    char *match; /* For flows; NULL if the policy is not in force. */
+    char *match;      /* For flows; NULL if the policy is not in force. */
     char *given_match;
 
     uint32_t targets[MAX_POLICY_TARGETS]; /* Outbound: AS numbers. */

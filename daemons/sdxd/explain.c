@@ -108,7 +108,8 @@ find_route(struct journey *journey)
 static bool
 explain_next_hop(struct journey *journey, const struct route *best)
 {
-    const struct hops *hops = journey->sender->hops[family_of(&journey->address)];
+    const struct hops *hops =
+        journey->sender->hops[family_of(&journey->address)];
     struct diversions diversions;
     struct behavior behavior;
 
@@ -119,8 +120,9 @@ explain_next_hop(struct journey *journey, const struct route *best)
 
     struct prefix hop = hops_find(hops, &behavior);
     if (!prefix_is_set(&hop)) {
-        say(journey, "the route has no virtual next hop, so no outbound policy "
-                     "applies");
+        say(journey,
+            "the route has no virtual next hop, so no outbound policy "
+            "applies");
         return false;
     }
 
@@ -147,9 +149,10 @@ follow_outbound(struct journey *journey)
         }
         say(journey, "%s's outbound policy %d (%s) %s%s", sender->name,
             policy->number, policy->given_match,
-            route          ? "sends it to "
-            : policy->drop ? "drops it"
-                           : "matches, but none of its members offers the prefix",
+            route ? "sends it to "
+            : policy->drop
+                ? "drops it"
+                : "matches, but none of its members offers the prefix",
             route ? route->path->session->member->name : "");
         if (route || policy->drop) {
             journey->outbound = policy->number;
@@ -264,18 +267,19 @@ explain_packet(const struct request *request)
 
     const char *result = travel(&journey);
     const struct router *router = journey.router;
-    json_t *answer = json_pack(
-        "{ss ss? ss? so so so}", "result", result, "member",
-        router ? router->member->name : NULL, "port",
-        router ? router->port_name : NULL, "outbound_policy",
-        report_nonzero(journey.outbound), "inbound_policy",
-        report_nonzero(journey.inbound), "steps", journey.steps);
+    json_t *answer =
+        json_pack("{ss ss? ss? so so so}", "result", result, "member",
+                  router ? router->member->name : NULL, "port",
+                  router ? router->port_name : NULL, "outbound_policy",
+                  report_nonzero(journey.outbound), "inbound_policy",
+                  report_nonzero(journey.inbound), "steps", journey.steps);
 
     struct ds s = DS_EMPTY_INITIALIZER;
     if (request->json) {
         report_put_json(answer, &s);
     }
-    for (size_t i = 0; !request->json && i < json_array_size(journey.steps); i++) {
+    for (size_t i = 0; !request->json && i < json_array_size(journey.steps);
+         i++) {
         ds_put_format(&s, "%s\n",
                       json_string_value(json_array_get(journey.steps, i)));
     }

@@ -66,7 +66,7 @@ void
 export_note_change(struct rib *rib, const struct destination *dest,
                    const struct route *old, const struct route *new)
 {
-    if (!(old && old->router) && !(new && new->router)) {
+    if (!(old && old->router) && !(new &&new->router)) {
         return;
     }
     for (size_t i = 0; i < rib->n_listeners; i++) {
@@ -86,7 +86,8 @@ export_note_change(struct rib *rib, const struct destination *dest,
 void
 export_refresh(struct session *session)
 {
-    for (size_t i = 0; session->listening && i < session->rib->n_indexes; i++) {
+    for (size_t i = 0; session->listening && i < session->rib->n_indexes;
+         i++) {
         add_news(session, i);
     }
 }

@@ -15,22 +15,28 @@ struct range {
     unsigned int plen;
 };
 
-#define RANGE4(A, B, C, PLEN) \
-    {(uint64_t) (A) << 56 | (uint64_t) (B) << 48 | (uint64_t) (C) << 40, PLEN}
-#define RANGE6(A, B, PLEN) {(uint64_t) (A) << 48 | (uint64_t) (B) << 32, PLEN}
+#define RANGE4(A, B, C, PLEN)                                              \
+    {                                                                      \
+        (uint64_t)(A) << 56 | (uint64_t) (B) << 48 | (uint64_t) (C) << 40, \
+            PLEN                                                           \
+    }
+#define RANGE6(A, B, PLEN)                               \
+    {                                                    \
+        (uint64_t)(A) << 48 | (uint64_t) (B) << 32, PLEN \
+    }
 
 /* From IANA's registries of special-purpose addresses. */
 static const struct range bogons4[] = {
-    RANGE4(0, 0, 0, 8),      RANGE4(10, 0, 0, 8),      RANGE4(100, 64, 0, 10),
-    RANGE4(127, 0, 0, 8),    RANGE4(169, 254, 0, 16),  RANGE4(172, 16, 0, 12),
-    RANGE4(192, 0, 0, 24),   RANGE4(192, 0, 2, 24),    RANGE4(192, 88, 99, 24),
-    RANGE4(192, 168, 0, 16), RANGE4(198, 18, 0, 15),   RANGE4(198, 51, 100, 24),
+    RANGE4(0, 0, 0, 8),      RANGE4(10, 0, 0, 8),     RANGE4(100, 64, 0, 10),
+    RANGE4(127, 0, 0, 8),    RANGE4(169, 254, 0, 16), RANGE4(172, 16, 0, 12),
+    RANGE4(192, 0, 0, 24),   RANGE4(192, 0, 2, 24),   RANGE4(192, 88, 99, 24),
+    RANGE4(192, 168, 0, 16), RANGE4(198, 18, 0, 15),  RANGE4(198, 51, 100, 24),
     RANGE4(203, 0, 113, 24), RANGE4(224, 0, 0, 3),
 };
 static const struct range bogons6[] = {
-    RANGE6(0, 0, 3),          RANGE6(0x4000, 0, 2),      RANGE6(0x8000, 0, 1),
-    RANGE6(0x2001, 2, 48),    RANGE6(0x2001, 0x10, 28),  RANGE6(0x2001, 0xdb8, 32),
-    RANGE6(0x2002, 0, 16),    RANGE6(0x3ffe, 0, 16),     RANGE6(0x3fff, 0, 20),
+    RANGE6(0, 0, 3),       RANGE6(0x4000, 0, 2),     RANGE6(0x8000, 0, 1),
+    RANGE6(0x2001, 2, 48), RANGE6(0x2001, 0x10, 28), RANGE6(0x2001, 0xdb8, 32),
+    RANGE6(0x2002, 0, 16), RANGE6(0x3ffe, 0, 16),    RANGE6(0x3fff, 0, 20),
 };
 
 static struct range
@@ -120,10 +126,11 @@ check_path(const struct path *path, bool own_next_hop)
             || is_ours(config, &path->next_hop))) {
         return VERDICT_NEXT_HOP;
     }
-    return (!config->filters                        ? VERDICT_ACCEPTED
-            : attrs->first_as != member->asn        ? VERDICT_FIRST_AS
-            : attrs->has_as_set                     ? VERDICT_AS_SET
-            : attrs->path_length > config->max_path_length ? VERDICT_PATH_LENGTH
+    return (!config->filters                 ? VERDICT_ACCEPTED
+            : attrs->first_as != member->asn ? VERDICT_FIRST_AS
+            : attrs->has_as_set              ? VERDICT_AS_SET
+            : attrs->path_length > config->max_path_length
+                ? VERDICT_PATH_LENGTH
             : bgp_path_contains(attrs, config->asn) ? VERDICT_LOOP
             : find_bogon_as(path)                   ? VERDICT_BOGON_AS
                                                     : VERDICT_ACCEPTED);

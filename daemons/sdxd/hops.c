@@ -242,9 +242,11 @@ keep_hops_in_use(struct hops *hops)
 
     for (size_t i = 0; i < rib->n_indexes; i++) {
         const struct destination *dest = rib->by_index[i];
-        const struct route *best = dest ? choice_best(member, dest, NULL) : NULL;
+        const struct route *best =
+            dest ? choice_best(member, dest, NULL) : NULL;
 
-        if (best && choice_behavior(member, dest, best, &diversions, &behavior)) {
+        if (best
+            && choice_behavior(member, dest, best, &diversions, &behavior)) {
             encoder_keep(hops->encoder, &behavior);
         }
     }
@@ -262,8 +264,8 @@ sweep(struct alarm *alarm)
         keep_hops_in_use(hops);
     }
 
-    bool gained =
-        encoder_end_sweep(hops->encoder, time_msec(), config->arp_timeout_msec);
+    bool gained = encoder_end_sweep(hops->encoder, time_msec(),
+                                    config->arp_timeout_msec);
     if (encoder_wants_compacting(hops->encoder, config->superset_threshold)
         && encoder_compact(hops->encoder, time_msec())) {
         VLOG_INFO("member %s: computed its %s supersets afresh", member->name,
@@ -420,7 +422,8 @@ hops_configure(struct member *member, enum family f)
             restore_block(hops, hops->blocks[i]);
         }
     }
-    encoder_prepare(hops->encoder, member->diverts[f] ? &member->named : &none);
+    encoder_prepare(hops->encoder,
+                    member->diverts[f] ? &member->named : &none);
     for (size_t i = 0; i < N_SUPERSETS; i++) {
         if (hops->supersets[i]) {
             state_superset(hops->supersets[i]);
@@ -485,9 +488,11 @@ load_superset(void *sdxd, const struct ovsdb_idl_row *row_)
     for (size_t i = 0; i < row->n_routers; i++) {
         superset.list.routers[superset.list.n++] = row->value_routers[i];
     }
-    return (hops && encoder_restore_superset(hops->encoder, row->number, &superset)
-                ? &get_record(hops, &hops->supersets[row->number], row->number)->row
-                : NULL);
+    return (
+        hops && encoder_restore_superset(hops->encoder, row->number, &superset)
+            ? &get_record(hops, &hops->supersets[row->number], row->number)
+                   ->row
+            : NULL);
 }
 
 static void
@@ -500,9 +505,10 @@ save_superset(void *sdxd OVS_UNUSED, const struct stored_row *row,
     struct json *map = json_array_create_empty();
 
     for (int i = 0; i < superset->list.n; i++) {
-        json_array_add(map, json_array_create_2(
-                                json_integer_create(i),
-                                json_integer_create(superset->list.routers[i])));
+        json_array_add(map,
+                       json_array_create_2(
+                           json_integer_create(i),
+                           json_integer_create(superset->list.routers[i])));
     }
     json_object_put(columns, "routers",
                     json_array_create_2(json_string_create("map"), map));

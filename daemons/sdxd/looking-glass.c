@@ -26,8 +26,10 @@ take_string(char *s)
 static int
 compare_destinations(const void *a_, const void *b_)
 {
-    const struct prefix *a = &(*(const struct destination *const *) a_)->prefix;
-    const struct prefix *b = &(*(const struct destination *const *) b_)->prefix;
+    const struct prefix *a =
+        &(*(const struct destination *const *) a_)->prefix;
+    const struct prefix *b =
+        &(*(const struct destination *const *) b_)->prefix;
     int order = memcmp(&a->addr, &b->addr, sizeof a->addr);
 
     return order ? order : a->plen - b->plen;
@@ -89,10 +91,11 @@ reply_with_list(const struct request *request, list_func *list,
     }
     if (json_array_size(rows) > MAX_ROWS) {
         json_decref(rows);
-        request_fail(request,
-                     xasprintf("more than %d routes match; ask for fewer, such "
-                               "as those of one prefix",
-                               MAX_ROWS));
+        request_fail(
+            request,
+            xasprintf("more than %d routes match; ask for fewer, such "
+                      "as those of one prefix",
+                      MAX_ROWS));
     } else {
         report_reply(request->conn, rows, columns, request->json);
     }
@@ -110,8 +113,8 @@ describe_route(const struct exchange *exchange, const struct destination *dest,
 
     return json_pack(
         "{so ss so so so sI so ss ss? so ss? sb sb}", "prefix",
-        report_prefix(&dest->prefix), "member", session->member->name, "router",
-        report_prefix(&session->address), "next_hop",
+        report_prefix(&dest->prefix), "member", session->member->name,
+        "router", report_prefix(&session->address), "next_hop",
         report_prefix(&path->next_hop), "as_path",
         take_string(bgp_path_to_string(path->attrs)), "med",
         (json_int_t) path->attrs->med, "communities",
@@ -130,7 +133,8 @@ static void
 list_routes(const struct request *request, const struct exchange *exchange,
             const struct destination *dest, json_t *rows)
 {
-    for (const struct route *route = dest->routes; route; route = route->next) {
+    for (const struct route *route = dest->routes; route;
+         route = route->next) {
         if (request_covers(request, route->path->session->member)
             && (!request->status
                 || (*request->status == 'f') == (route->verdict != 0))) {
@@ -172,18 +176,20 @@ list_advertised(const struct request *request,
     json_t *names = json_array();
     for (size_t i = 0; i < diversions.n; i++) {
         json_array_append_new(
-            names, json_string(diversions.routes[i]->path->session->member->name));
+            names,
+            json_string(diversions.routes[i]->path->session->member->name));
     }
 
     struct bgp_attrs *attrs = export_attrs(member, best, &diversions);
     json_array_append_new(
         rows,
-        json_pack("{so ss so so so so}", "prefix", report_prefix(&dest->prefix),
-                  "best", best->path->session->member->name, "as_path",
-                  take_string(bgp_path_to_string(attrs)), "next_hop",
-                  report_prefix(prefix_is_set(&hop) ? &hop : &best->path->next_hop),
-                  "virtual_mac", report_mac(hops_resolve(hops, &hop)),
-                  "may_divert_to", names));
+        json_pack(
+            "{so ss so so so so}", "prefix", report_prefix(&dest->prefix),
+            "best", best->path->session->member->name, "as_path",
+            take_string(bgp_path_to_string(attrs)), "next_hop",
+            report_prefix(prefix_is_set(&hop) ? &hop : &best->path->next_hop),
+            "virtual_mac", report_mac(hops_resolve(hops, &hop)),
+            "may_divert_to", names));
     bgp_attrs_unref(attrs);
 }
 

@@ -59,7 +59,8 @@ sdxd_configure(void *d, struct bridge *bridge, struct sset *problems)
     SMAP_FOR_EACH (node, &bridge->cfg->external_ids) {
         if (!strncmp(node->key, "carrier-sdx-", 12)
             && strcmp(node->key, EXCHANGE_KEY) != 0) {
-            problems_add(problems, "bridge %s: unknown key %s (see ovs-sdxd(8))",
+            problems_add(problems,
+                         "bridge %s: unknown key %s (see ovs-sdxd(8))",
                          bridge->name, node->key);
         }
     }
@@ -97,7 +98,8 @@ choose_exchange(const struct sdxd *sdxd, const struct bridge *bridge,
                      bridge->name);
     }
     IDL_FOR_EACH (row, carrier_exchange, sdxd->agent->db) {
-        if (nullable_string_is_equal(row->name, name || !current ? name : current->name)) {
+        if (nullable_string_is_equal(
+                row->name, name || !current ? name : current->name)) {
             return row;
         }
     }
@@ -130,7 +132,8 @@ configure_bridge(struct sdxd *sdxd, struct bridge *bridge,
     struct exchange_config config;
 
     if (running && running->bridge != bridge) {
-        problems_add(problems, "bridge %s: exchange %s is on bridge %s already",
+        problems_add(problems,
+                     "bridge %s: exchange %s is on bridge %s already",
                      bridge->name, row->name, running->bridge->name);
         return;
     }

@@ -82,7 +82,8 @@ static void
 member_configure(struct member *member, const struct carrier_member *row)
 {
     member->row = row;
-    member->max_prefix[IPV4] = IDL_INTEGER(row, max_prefix, DEFAULT_MAX_PREFIX);
+    member->max_prefix[IPV4] =
+        IDL_INTEGER(row, max_prefix, DEFAULT_MAX_PREFIX);
     member->max_prefix[IPV6] =
         IDL_INTEGER(row, max_prefix6, DEFAULT_MAX_PREFIX);
     if (carrier_member_is_updated(row, CARRIER_MEMBER_COL_PREFIXES)
@@ -126,8 +127,8 @@ read_wish(const struct exchange *exchange, struct sset *taken,
         router_config_parse(wish->row, &exchange->config, &wish->config);
 
     FAMILY_FOR_EACH (f) {
-        error =
-            error ? error : claim(taken, prefix_text(&wish->config.address[f]).s);
+        error = error ? error
+                      : claim(taken, prefix_text(&wish->config.address[f]).s);
     }
     if (!error) {
         char *mac = xasprintf(ETH_ADDR_FMT, ETH_ADDR_ARGS(wish->config.mac));
@@ -162,8 +163,8 @@ read_wishes(const struct exchange *exchange, const struct shash *rows,
                                ? xstrdup("it belongs to two members")
                                : read_wish(exchange, &taken, &wish));
             if (error) {
-                problems_add(problems, "member %s: router %s: %s", member->name,
-                             router_label(wish.row), error);
+                problems_add(problems, "member %s: router %s: %s",
+                             member->name, router_label(wish.row), error);
                 free(error);
             } else {
                 wishes[wish.row->number] = wish;
@@ -228,7 +229,8 @@ remove_unwanted(struct exchange *exchange, const struct shash *rows,
 
     HMAP_FOR_EACH_SAFE (session, node, &exchange->sessions) {
         if (!keeps_address(session, &wishes[session->router->number])) {
-            session_set_address(session, &(struct prefix){.family = AF_UNSPEC});
+            session_set_address(session,
+                                &(struct prefix){.family = AF_UNSPEC});
             session->member->rules_are_stale = true;
         }
     }
@@ -286,10 +288,10 @@ read_secret(const char *name, char *secret, size_t size)
     size_t skip = strncmp(secret, UTF8_BOM, 3) ? 0 : 3;
     size_t end = strcspn(secret, "\r\n");
     const char *cause =
-        (end < n && !secret[end]         ? "it is not plain text"
-         : end == skip                   ? "its first line is empty"
+        (end < n && !secret[end]       ? "it is not plain text"
+         : end == skip                 ? "its first line is empty"
          : end - skip > BGP_MAX_SECRET ? "its first line is over 80 bytes"
-                                         : NULL);
+                                       : NULL);
     secret[end] = '\0';
     memmove(secret, secret + skip, end - skip + 1);
     return cause;
@@ -314,10 +316,9 @@ open_sessions(struct router *router, const struct wish *wish,
     }
     FAMILY_FOR_EACH (f) {
         struct session *session = &router->sessions[f];
-        int error = (prefix_is_set(&session->address)
-                         ? session_open(session, file ? secret : NULL,
-                                        wish->config.connect)
-                         : 0);
+        int error = (prefix_is_set(&session->address) ? session_open(
+                         session, file ? secret : NULL, wish->config.connect)
+                                                      : 0);
 
         if (error) {
             problems_add(problems,
@@ -338,7 +339,8 @@ attach_to_port(struct router *router, const struct wish *wish,
     const struct port *port = bridge_port_by_name(bridge, wish->row->port);
 
     if (!port || !port->id || !strcmp(port->name, bridge->name)) {
-        problems_add(problems, "member %s: router %s: bridge %s has no port %s",
+        problems_add(problems,
+                     "member %s: router %s: bridge %s has no port %s",
                      member->name, router_label(wish->row), bridge->name,
                      wish->row->port);
         port = NULL;
@@ -371,7 +373,8 @@ router_configure(struct router *router, const struct wish *wish,
     member->rules_are_stale |= !eth_addr_equals(router->mac, config->mac);
     router->mac = config->mac;
     FAMILY_FOR_EACH (f) {
-        if (!prefix_equals(&router->sessions[f].address, &config->address[f])) {
+        if (!prefix_equals(&router->sessions[f].address,
+                           &config->address[f])) {
             session_set_address(&router->sessions[f], &config->address[f]);
             member->rules_are_stale = true;
 
@@ -403,7 +406,8 @@ members_configure(struct exchange *exchange,
     remove_unwanted(exchange, &rows, wishes);
 
     SHASH_FOR_EACH (node, &rows) {
-        struct member *member = shash_find_data(&exchange->members, node->name);
+        struct member *member =
+            shash_find_data(&exchange->members, node->name);
 
         member_configure(member ? member : member_create(exchange, node->data),
                          node->data);

@@ -55,13 +55,15 @@ encode_answer(const struct answer *answer, const struct router *router)
     bool asked = prefix_is_set(&answer->asker);
 
     if (answer->next_hop.family == AF_INET) {
-        /* Linux takes a reply for gratuitous only if its two MACs are equal. */
+        /* Linux takes a reply for gratuitous only if its two MACs are equal.
+         */
         struct arp_msg arp = {
             .op = ARP_OP_REPLY,
             .sender_mac = answer->mac,
             .sender_ip = prefix_ipv4(&answer->next_hop),
             .target_mac = asked ? router->mac : answer->mac,
-            .target_ip = prefix_ipv4(asked ? &answer->asker : &answer->next_hop),
+            .target_ip =
+                prefix_ipv4(asked ? &answer->asker : &answer->next_hop),
         };
 
         return arp_encode_frame(&arp, router->mac);
@@ -72,8 +74,8 @@ encode_answer(const struct answer *answer, const struct router *router)
         .src = answer->next_hop,
         .dst = asked ? answer->asker : nd_all_nodes(),
         .target = answer->next_hop,
-        .flags =
-            ND_FLAG_ROUTER | ND_FLAG_OVERRIDE | (asked ? ND_FLAG_SOLICITED : 0),
+        .flags = ND_FLAG_ROUTER | ND_FLAG_OVERRIDE
+                 | (asked ? ND_FLAG_SOLICITED : 0),
         .mac = answer->mac,
     };
     return nd_encode_frame(&nd, router->mac, answer->mac);
@@ -208,8 +210,9 @@ void
 neighbors_receive(struct neighbors *neighbors, const struct packet_in *in)
 {
     uint32_t number = in->metadata->regs[REG_FROM_INDEX];
-    const struct router *router =
-        number < N_ROUTER_NUMBERS ? neighbors->exchange->routers[number] : NULL;
+    const struct router *router = number < N_ROUTER_NUMBERS
+                                      ? neighbors->exchange->routers[number]
+                                      : NULL;
 
     if (router) {
         (in->reason == PUNT_RESOLVE ? resolve : relay)(router, &in->frame);

@@ -11,11 +11,11 @@
 #include "ovs-ext/packet/nd.h"
 
 /* Every table drops what it has no flow for, unless it says otherwise. */
-#define TABLE_SOURCE 81      /* Finds the router by port and MAC address. */
-#define TABLE_PROTOCOL 82    /* Passes IP, and ARP and ND that do not lie. */
-#define TABLE_NEIGHBOR 83    /* Sends ARP and ND to whom they concern. */
-#define TABLE_NOT_BACK 84    /* Keeps a router from hearing its own question. */
-#define TABLE_ADVERTISE 85   /* Finishes turning an NS into an NA. */
+#define TABLE_SOURCE 81    /* Finds the router by port and MAC address. */
+#define TABLE_PROTOCOL 82  /* Passes IP, and ARP and ND that do not lie. */
+#define TABLE_NEIGHBOR 83  /* Sends ARP and ND to whom they concern. */
+#define TABLE_NOT_BACK 84  /* Keeps a router from hearing its own question. */
+#define TABLE_ADVERTISE 85 /* Finishes turning an NS into an NA. */
 #define TABLE_DESTINATION 86 /* Reads a real or virtual MAC address. */
 #define TABLE_SUPERSET 87    /* Subroutine: sets REG_OFFERS. */
 #define TABLE_OUTBOUND 88    /* Outbound policies. */
@@ -50,8 +50,8 @@ BUILD_ASSERT_DECL(VMAC_TAG == 0xee && VMAC_MASK_SHIFT == 12);
 #define RELAY_BURST 100
 
 static const char *const protocols[] = {[IPV4] = "ip", [IPV6] = "ipv6"};
-static const char *const destinations[] = {[IPV4] = "ip,nw_dst",
-                                           [IPV6] = "ipv6,ipv6_dst"};
+static const char *const destinations[] = {
+    [IPV4] = "ip,nw_dst", [IPV6] = "ipv6,ipv6_dst"};
 
 struct mac_text {
     char s[ETH_ADDR_STRLEN + 1];
@@ -70,8 +70,8 @@ static void
 pass(struct rule_set *rules, uint8_t table, uint16_t priority,
      const char *match, uint8_t next)
 {
-    rule_set_add_flow(rules, table, priority, "%s actions=resubmit(,%d)", match,
-                      next);
+    rule_set_add_flow(rules, table, priority, "%s actions=resubmit(,%d)",
+                      match, next);
 }
 
 /* The exchange as a whole. */
@@ -139,18 +139,19 @@ add_virtual_next_hops(struct rule_set *rules, const struct exchange *exchange)
 
     /* The kernel's datapath cannot set the flags of an advertisement. */
     if (bridge_is_userspace(exchange->bridge)) {
-        rule_set_add_flow(rules, TABLE_NEIGHBOR, 5,
-                          SOLICIT ",nd_options_type=1,nd_target=%s," VIRTUAL_MAC " actions=" PUNT
-                                  ",set_field:136->icmpv6_type,%s",
-                          prefix_text(&ranges[IPV6]).s, code,
-                          RESUBMIT(TABLE_ADVERTISE));
-        rule_set_add_flow(rules, TABLE_ADVERTISE, 1,
-                          ADVERT " actions=set_field:%#x->nd_reserved,%s,%s,%s",
-                          (unsigned int) (ND_FLAG_ROUTER | ND_FLAG_SOLICITED) << 24,
-                          SWAP("ipv6_src", "ipv6_dst"),
-                          "set_field:2->nd_options_type,move:eth_dst->nd_tll,"
-                          "move:eth_dst->eth_src",
-                          REPLY);
+        rule_set_add_flow(
+            rules, TABLE_NEIGHBOR, 5,
+            SOLICIT ",nd_options_type=1,nd_target=%s," VIRTUAL_MAC
+                    " actions=" PUNT ",set_field:136->icmpv6_type,%s",
+            prefix_text(&ranges[IPV6]).s, code, RESUBMIT(TABLE_ADVERTISE));
+        rule_set_add_flow(
+            rules, TABLE_ADVERTISE, 1,
+            ADVERT " actions=set_field:%#x->nd_reserved,%s,%s,%s",
+            (unsigned int) (ND_FLAG_ROUTER | ND_FLAG_SOLICITED) << 24,
+            SWAP("ipv6_src", "ipv6_dst"),
+            "set_field:2->nd_options_type,move:eth_dst->nd_tll,"
+            "move:eth_dst->eth_src",
+            REPLY);
     }
 }
 
@@ -180,7 +181,8 @@ add_forwarding(struct rule_set *rules, const struct exchange *exchange)
     pass(rules, TABLE_SENDER_AGREES, 0, "", TABLE_RECEIVER_AGREES);
     pass(rules, TABLE_RECEIVER_AGREES, 0, "", TABLE_BLACKHOLE);
     pass(rules, TABLE_BLACKHOLE, 2, "arp", TABLE_DELIVER);
-    pass(rules, TABLE_BLACKHOLE, 2, "ipv6,ipv6_dst=" LINK_LOCAL, TABLE_DELIVER);
+    pass(rules, TABLE_BLACKHOLE, 2, "ipv6,ipv6_dst=" LINK_LOCAL,
+         TABLE_DELIVER);
     pass(rules, TABLE_BLACKHOLE, 0, "", TABLE_INBOUND);
     pass(rules, TABLE_INBOUND, 0, "", TABLE_DELIVER);
 }
@@ -196,7 +198,8 @@ add_server_address(struct rule_set *rules, const struct prefix *address,
     struct prefix host = prefix_address(address);
     enum family f = family_of(address);
 
-    rule_set_add_flow(rules, TABLE_NEIGHBOR, 3, "%s=%s," MULTICAST " actions=%s",
+    rule_set_add_flow(rules, TABLE_NEIGHBOR, 3,
+                      "%s=%s," MULTICAST " actions=%s",
                       f == IPV4 ? REQUEST ",arp_tpa" : SOLICIT ",nd_target",
                       prefix_text(&host).s, RESUBMIT(TABLE_TO_SERVER));
     for (size_t i = 0; i < ARRAY_SIZE(services[f]); i++) {
@@ -229,10 +232,11 @@ add_server(struct rule_set *rules, const struct exchange *exchange)
         {"arp", "arp_sha"}, {SOLICIT, "nd_sll"}, {ADVERT, "nd_tll"}};
     for (size_t i = 0; i < ARRAY_SIZE(senders); i++) {
         rule_set_add_flow(rules, TABLE_FROM_SERVER, 2,
-                          "%s actions=set_field:%s->%s,%s", senders[i][0], mac.s,
-                          senders[i][1], RESUBMIT(TABLE_NEIGHBOR));
-        rule_set_add_flow(rules, TABLE_DESTINATION, 3, "dl_dst=%s,%s actions=%s",
-                          mac.s, senders[i][0], RESUBMIT(TABLE_TO_SERVER));
+                          "%s actions=set_field:%s->%s,%s", senders[i][0],
+                          mac.s, senders[i][1], RESUBMIT(TABLE_NEIGHBOR));
+        rule_set_add_flow(rules, TABLE_DESTINATION, 3,
+                          "dl_dst=%s,%s actions=%s", mac.s, senders[i][0],
+                          RESUBMIT(TABLE_TO_SERVER));
     }
     FAMILY_FOR_EACH (f) {
         pass(rules, TABLE_FROM_SERVER, 1, protocols[f], TABLE_DESTINATION);
@@ -242,9 +246,10 @@ add_server(struct rule_set *rules, const struct exchange *exchange)
     }
 
     rule_set_add_flow(rules, TABLE_TO_SERVER, 1, REG_FROM "=0 actions=drop");
-    rule_set_add_flow(rules, TABLE_TO_SERVER, 0,
-                      "actions=set_field:%s->eth_dst," SET_REG(REG_OUT_PORT) "," OUTPUT,
-                      mac_text(interface_get_mac(port)).s, port->id);
+    rule_set_add_flow(
+        rules, TABLE_TO_SERVER, 0,
+        "actions=set_field:%s->eth_dst," SET_REG(REG_OUT_PORT) "," OUTPUT,
+        mac_text(interface_get_mac(port)).s, port->id);
 }
 
 void
@@ -307,8 +312,8 @@ add_neighbor_discovery(struct rule_set *rules, const struct router *router)
         add_question_for(rules, router, SOLICIT ",nd_target", &link_local);
     }
     rule_set_add_flow(rules, TABLE_NOT_BACK, 1,
-                      REG_FROM "=%d," REG_TO "=%d actions=drop", router->number,
-                      router->number);
+                      REG_FROM "=%d," REG_TO "=%d actions=drop",
+                      router->number, router->number);
 }
 
 static void
@@ -324,17 +329,18 @@ add_router(struct rule_set *rules, const struct router *router)
     punt_allow(rules, SERVICE_SDX, PUNT_RELAY, port, RELAY_RATE, RELAY_BURST);
     rule_set_add_flow(rules, TABLE_SOURCE, 1,
                       REG_IN_PORT "=%d," REG_SVLAN "=%d," REG_CVLAN
-                                  "=0,dl_src=%s actions=" SET_ASN(REG_SENDER) "," SET_REG(REG_FROM) ",%s",
+                                  "=0,dl_src=%s actions=" SET_ASN(
+                                      REG_SENDER) "," SET_REG(REG_FROM) ",%s",
                       port->id, router->vlan, mac.s, member->asn,
                       router->number, RESUBMIT(TABLE_PROTOCOL));
     add_neighbor_discovery(rules, router);
 
     /* What is sent to a real address follows no outbound policy and needs no
      * peering at the route server, as at any exchange. */
-    rule_set_add_flow(rules, TABLE_DESTINATION, 2,
-                      "dl_dst=%s actions=" SET_REG(REG_TO) "," SET_ASN(REG_RECEIVER) ",%s",
-                      mac.s, router->number, member->asn,
-                      RESUBMIT(TABLE_BLACKHOLE));
+    rule_set_add_flow(
+        rules, TABLE_DESTINATION, 2,
+        "dl_dst=%s actions=" SET_REG(REG_TO) "," SET_ASN(REG_RECEIVER) ",%s",
+        mac.s, router->number, member->asn, RESUBMIT(TABLE_BLACKHOLE));
     if (member->uses_route_server) {
         rule_set_add_flow(rules, TABLE_RECEIVER, 1,
                           REG_TO "=%d actions=" SET_ASN(REG_RECEIVER) ",%s",
@@ -342,7 +348,8 @@ add_router(struct rule_set *rules, const struct router *router)
                           RESUBMIT(TABLE_SENDER_AGREES));
     }
     rule_set_add_flow(rules, TABLE_DELIVER, 1,
-                      REG_TO "=%d actions=set_field:%s->eth_dst," SET_REG(REG_SVLAN) "," SET_REG(REG_OUT_PORT) "," EGRESS,
+                      REG_TO "=%d actions=set_field:%s->eth_dst," SET_REG(
+                          REG_SVLAN) "," SET_REG(REG_OUT_PORT) "," EGRESS,
                       router->number, mac.s, router->vlan, port->id);
 }
 
@@ -358,11 +365,13 @@ add_consent(struct rule_set *rules, const struct member *member, uint8_t table,
                           IS_ASN("%s") "," IS_ASN("%s") " actions=drop", self,
                           member->asn, other, (uint32_t) row->deny[i]->asn);
     }
-    for (size_t i = 0; member->uses_route_server && member_is_selective(row) && i < row->n_allow; i++) {
-        rule_set_add_flow(rules, table, 2,
-                          IS_ASN("%s") "," IS_ASN("%s") " actions=resubmit(,%d)",
-                          self, member->asn, other,
-                          (uint32_t) row->allow[i]->asn, next);
+    for (size_t i = 0; member->uses_route_server && member_is_selective(row)
+                       && i < row->n_allow;
+         i++) {
+        rule_set_add_flow(
+            rules, table, 2,
+            IS_ASN("%s") "," IS_ASN("%s") " actions=resubmit(,%d)", self,
+            member->asn, other, (uint32_t) row->allow[i]->asn, next);
     }
     if (!member->uses_route_server || member_is_selective(row)) {
         rule_set_add_flow(rules, table, 1, IS_ASN("%s") " actions=drop", self,
@@ -400,8 +409,8 @@ policy_priority(const struct policy *policy, size_t rank)
 
 static void
 add_policy_flow(struct rule_set *rules, const struct member *member,
-                const struct policy *policy, size_t rank, const char *condition,
-                uint16_t router)
+                const struct policy *policy, size_t rank,
+                const char *condition, uint16_t router)
 {
     uint8_t table = policy->inbound ? TABLE_INBOUND : TABLE_OUTBOUND;
     char actions[64] = "drop";
@@ -478,8 +487,8 @@ pipeline_state_superset(struct rule_set *rules, const struct member *member,
                 uint32_t bit = UINT32_C(1) << j % 32;
 
                 ds_put_format(&actions,
-                              "set_field:%#" PRIx32 "/%#" PRIx32 "->reg%d,", bit,
-                              bit, 15 - j / 32);
+                              "set_field:%#" PRIx32 "/%#" PRIx32 "->reg%d,",
+                              bit, bit, 15 - j / 32);
             }
         }
     }
@@ -499,7 +508,8 @@ pipeline_state_blackholes(struct rule_set *rules, const struct member *member,
     rule_set_restate(rules, member->exchange->bridge->reconciler);
     for (const struct prefix *p = prefixes; p < &prefixes[n]; p++) {
         rule_set_add_flow(rules, TABLE_BLACKHOLE, 1,
-                          IS_ASN(REG_RECEIVER) ",%s=%s actions=drop", member->asn,
-                          destinations[family_of(p)], prefix_text(p).s);
+                          IS_ASN(REG_RECEIVER) ",%s=%s actions=drop",
+                          member->asn, destinations[family_of(p)],
+                          prefix_text(p).s);
     }
 }

@@ -14,8 +14,9 @@
 
 /* Only the flows of policies have cookies of their own. */
 #define POLICY_COOKIE_FLAG (UINT64_C(1) << 38)
-#define POLICY_COOKIE(ID) \
-    (COOKIE_BASE(SERVICE_SDX) | POLICY_COOKIE_FLAG | ((ID) & (POLICY_COOKIE_FLAG - 1)))
+#define POLICY_COOKIE(ID)                          \
+    (COOKIE_BASE(SERVICE_SDX) | POLICY_COOKIE_FLAG \
+     | ((ID) & (POLICY_COOKIE_FLAG - 1)))
 
 enum punt_reason {
     PUNT_RESOLVE, /* A question about a virtual next hop. */
@@ -32,6 +33,6 @@ void pipeline_state_superset(struct rule_set *, const struct member *,
                              enum family, unsigned int number,
                              const struct router_list *);
 void pipeline_state_blackholes(struct rule_set *, const struct member *,
-                              const struct prefix *, size_t n);
+                               const struct prefix *, size_t n);
 
 #endif /* daemons/sdxd/pipeline.h */

@@ -241,7 +241,8 @@ hears_other_routes(const struct member *member, const struct member *old,
 
         /* Routes can lead to a router that did not send them. */
         if (router
-            && (router->member->n_routers > 1 || router->sessions[f].n_routes)) {
+            && (router->member->n_routers > 1
+                || router->sessions[f].n_routes)) {
             return true;
         }
     }
@@ -253,14 +254,15 @@ reconsider_routes(struct member *member, const struct member *old,
                   enum family f, const struct exchange_config *old_config)
 {
     const struct exchange_config *config = &member->exchange->config;
-    bool hops_changed =
-        (member->hops[f]
-         && (config->as_set != old_config->as_set
-             || !prefix_equals(&config->next_hops[f], &old_config->next_hops[f])));
+    bool hops_changed = (member->hops[f]
+                         && (config->as_set != old_config->as_set
+                             || !prefix_equals(&config->next_hops[f],
+                                               &old_config->next_hops[f])));
     struct router *router;
 
     if (hops_changed || member->drops[f] != old->drops[f]
-        || !same_diversions(member, old) || hears_other_routes(member, old, f)) {
+        || !same_diversions(member, old)
+        || hears_other_routes(member, old, f)) {
         LIST_FOR_EACH (router, node, &member->routers) {
             export_reconsider(&router->sessions[f], old, hops_changed);
         }

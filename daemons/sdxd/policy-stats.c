@@ -45,10 +45,11 @@ static void
 release(struct reading *reading)
 {
     if (!--reading->n_pending) {
-        report_reply(reading->conn, reading->rows,
-                     "member,number,direction,match,flows,packets,bytes,cookie,"
-                     "?note",
-                     reading->json);
+        report_reply(
+            reading->conn, reading->rows,
+            "member,number,direction,match,flows,packets,bytes,cookie,"
+            "?note",
+            reading->json);
         json_decref(reading->by_cookie);
         free(reading);
     }
@@ -87,9 +88,9 @@ add_rows(struct reading *reading, const struct member *member)
         struct cookie_text cookie = cookie_text(policy->cookie);
         json_t *row = json_pack(
             "{ss si ss ss si si si ss ss?}", "member", member->name, "number",
-            policy->number, "direction", policy->inbound ? "in" : "out", "match",
-            policy->given_match, "flows", 0, "packets", 0, "bytes", 0, "cookie",
-            cookie.s, "note", policy->note);
+            policy->number, "direction", policy->inbound ? "in" : "out",
+            "match", policy->given_match, "flows", 0, "packets", 0, "bytes", 0,
+            "cookie", cookie.s, "note", policy->note);
 
         json_object_set(reading->by_cookie, cookie.s, row);
         json_array_append_new(reading->rows, row);

@@ -87,7 +87,8 @@ static struct destination *
 add_destination(struct rib *rib, const struct prefix *prefix)
 {
     struct destination *dest = xmalloc(sizeof *dest);
-    size_t index = rib->holes.count ? index_set_next(&rib->holes, 0) : rib->n_indexes;
+    size_t index =
+        rib->holes.count ? index_set_next(&rib->holes, 0) : rib->n_indexes;
 
     if (!index_set_remove(&rib->holes, index)
         && rib->n_indexes++ >= rib->allocated_indexes) {
@@ -168,9 +169,10 @@ link_route(struct rib *rib, struct destination *dest, struct route *route)
 
         blackhole->route = route;
         blackhole->prefix = dest->prefix;
-        hmap_insert(&rib->blackholes, &blackhole->node, hash_pointer(route, 0));
+        hmap_insert(&rib->blackholes, &blackhole->node,
+                    hash_pointer(route, 0));
         pipeline_state_blackholes(&blackhole->rules, session->member,
-                                 &dest->prefix, 1);
+                                  &dest->prefix, 1);
         session->n_blackholes++;
         session_note_blackholes(session);
     }
@@ -282,7 +284,8 @@ bool
 rib_update(struct rib *rib, struct session *session, struct bgp_routes *routes,
            size_t limit)
 {
-    struct path *path = routes->attrs ? path_create(rib, session, routes) : NULL;
+    struct path *path =
+        routes->attrs ? path_create(rib, session, routes) : NULL;
     struct route pattern = path ? filter_check_path(path) : (struct route){0};
     struct prefix prefix;
     bool fits = true;
@@ -296,8 +299,8 @@ rib_update(struct rib *rib, struct session *session, struct bgp_routes *routes,
         } else if (path) {
             struct route route = judge(pattern, &prefix, old);
 
-            replace_route(rib, dest ? dest : add_destination(rib, &prefix), old,
-                          &route);
+            replace_route(rib, dest ? dest : add_destination(rib, &prefix),
+                          old, &route);
         } else if (old) {
             replace_route(rib, dest, old, NULL);
         }
@@ -322,7 +325,8 @@ review_routes(struct rib *rib, struct destination *dest, bool refilter)
         if (path->generation < path->session->oldest_valid) {
             replace_route(rib, dest, old, NULL);
         } else if (refilter) {
-            struct route new = judge(filter_check_path(path), &dest->prefix, old);
+            struct route new =
+                judge(filter_check_path(path), &dest->prefix, old);
 
             if (new.verdict != old->verdict || new.router != old->router) {
                 replace_route(rib, dest, old, &new);
@@ -367,7 +371,8 @@ rib_run(struct rib *rib)
 {
     long long int deadline = time_msec() + SLICE_MSEC;
 
-    while (rib->n_to_purge && (rib->n_to_purge % 64 || time_msec() < deadline)) {
+    while (rib->n_to_purge
+           && (rib->n_to_purge % 64 || time_msec() < deadline)) {
         take_step(rib);
     }
 }

@@ -72,9 +72,10 @@ bool rib_update(struct rib *, struct session *, struct bgp_routes *,
 
 struct destination *rib_find(const struct rib *, const struct prefix *);
 
-/* Stores the prefixes that the session has blackholed, and returns how many. */
+/* Stores the prefixes that the session has blackholed, and returns how many.
+ */
 size_t rib_get_blackholes(const struct rib *, const struct session *,
- struct prefix[MAX_BLACKHOLES]);
+                          struct prefix[MAX_BLACKHOLES]);
 
 /* These start a walk that rib_run() carries on: to remove routes older than
  * their session's 'oldest_valid', or also to judge the rest again. */

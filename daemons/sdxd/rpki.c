@@ -102,10 +102,11 @@ rpki_run(struct rpki *rpki)
         rpki->complain_at = now + PATIENCE_MSEC;
         problem_clear(rpki->topic);
     } else if (now >= rpki->complain_at) {
-        problem_set(rpki->topic,
-                    "exchange %s: no answer from the RPKI cache at %s port %s; "
-                    "without its data, invalid routes are accepted",
-                    rpki->exchange, rpki->host.s, rpki->port);
+        problem_set(
+            rpki->topic,
+            "exchange %s: no answer from the RPKI cache at %s port %s; "
+            "without its data, invalid routes are accepted",
+            rpki->exchange, rpki->host.s, rpki->port);
     }
 
     unsigned int seen = rpki->n_changes_seen;

@@ -27,7 +27,7 @@ static void link_read(struct bgp_link *);
 
 void
 bgp_link_watch(struct bgp_speaker *speaker, int op, int fd, uint32_t events,
-      struct bgp_link *link)
+               struct bgp_link *link)
 {
     struct epoll_event event = {events, {.ptr = link}};
 
@@ -46,7 +46,8 @@ void
 bgp_peer_update_ready(struct bgp_peer *peer)
 {
     ovs_list_remove(&peer->ready_node);
-    if (peer->awake && bgp_peer_is_established(peer) && !peer->session->blocked) {
+    if (peer->awake && bgp_peer_is_established(peer)
+        && !peer->session->blocked) {
         ovs_list_push_back(&peer->speaker->ready, &peer->ready_node);
     } else {
         ovs_list_init(&peer->ready_node);
@@ -134,7 +135,7 @@ bgp_link_write(struct bgp_link *link)
     if (blocked != link->blocked) {
         link->blocked = blocked;
         bgp_link_watch(link->speaker, EPOLL_CTL_MOD, link->fd,
-              EPOLLIN | (blocked ? EPOLLOUT : 0), link);
+                       EPOLLIN | (blocked ? EPOLLOUT : 0), link);
         if (link->peer) {
             bgp_peer_update_ready(link->peer);
         }
@@ -249,16 +250,16 @@ bgp_link_create(struct bgp_peer *peer, int fd, bool outgoing)
     struct bgp_link *link = xmalloc(sizeof *link);
 
     *link = (struct bgp_link){.speaker = peer->speaker,
-                          .peer = peer,
-                          .state = CONNECT,
-                          .fd = fd,
-                          .outgoing = outgoing,
-                          .blocked = outgoing};
+                              .peer = peer,
+                              .state = CONNECT,
+                              .fd = fd,
+                              .outgoing = outgoing,
+                              .blocked = outgoing};
     ofpbuf_init(&link->in, 0);
     ofpbuf_init(&link->out, 0);
     ovs_list_push_back(&peer->speaker->links, &link->node);
-    bgp_link_watch(peer->speaker, EPOLL_CTL_ADD, fd, outgoing ? EPOLLOUT : EPOLLIN,
-          link);
+    bgp_link_watch(peer->speaker, EPOLL_CTL_ADD, fd,
+                   outgoing ? EPOLLOUT : EPOLLIN, link);
     if (!outgoing) {
         send_open(link);
     }
@@ -273,8 +274,8 @@ finish_connecting(struct bgp_link *link)
 
     getsockopt(link->fd, SOL_SOCKET, SO_ERROR, &error, &size);
     if (error) {
-        bgp_link_close(link, xasprintf("cannot connect: %s", ovs_strerror(error)),
-                   false);
+        bgp_link_close(
+            link, xasprintf("cannot connect: %s", ovs_strerror(error)), false);
     } else {
         send_open(link);
     }
@@ -370,10 +371,10 @@ receive_message(struct bgp_link *link, enum bgp_type type, struct cursor body)
         enum bgp_error_code code = cursor_u16(&body);
 
         bgp_link_close(link,
-                   (code == BGP_COLLISION && link->state != ESTABLISHED
-                        ? NULL
-                        : describe_error("received", code)),
-                   false);
+                       (code == BGP_COLLISION && link->state != ESTABLISHED
+                            ? NULL
+                            : describe_error("received", code)),
+                       false);
     } else if (link->state == OPEN_SENT && type == BGP_OPEN) {
         receive_open(link, body);
     } else if (link->state == OPEN_CONFIRM && type == BGP_KEEPALIVE) {
@@ -399,10 +400,11 @@ link_read(struct bgp_link *link)
 
     if (n <= 0) {
         if (!n || (errno != EAGAIN && errno != EINTR)) {
-            bgp_link_close(link,
-                       xasprintf("connection lost: %s",
-                                 n ? ovs_strerror(errno) : "end of stream"),
-                       true);
+            bgp_link_close(
+                link,
+                xasprintf("connection lost: %s",
+                          n ? ovs_strerror(errno) : "end of stream"),
+                true);
         }
         return;
     }

@@ -85,7 +85,7 @@ void bgp_links_free_closed(struct bgp_speaker *);
 
 /* epoll_ctl() for a link's socket, or for the listener with a null link. */
 void bgp_link_watch(struct bgp_speaker *, int op, int fd, uint32_t events,
-                struct bgp_link *);
+                    struct bgp_link *);
 
 bool bgp_peer_is_established(const struct bgp_peer *);
 

@@ -42,7 +42,7 @@ on_retry_timer(struct alarm *alarm)
 
     if (peer->outgoing && peer->outgoing->state == CONNECT) {
         bgp_link_close(peer->outgoing, xstrdup("cannot connect: no answer"),
-                   false);
+                       false);
     }
     if (!peer->session && !peer->outgoing && now >= peer->idle_until) {
         int fd =
@@ -329,8 +329,8 @@ const char *
 bgp_peer_get_state(const struct bgp_peer *peer)
 {
     const struct bgp_link *link = (peer->session    ? peer->session
-                               : peer->incoming ? peer->incoming
-                                                : peer->outgoing);
+                                   : peer->incoming ? peer->incoming
+                                                    : peer->outgoing);
 
     if (!link) {
         return time_msec() < peer->idle_until ? "idle" : "active";

@@ -2,10 +2,10 @@
  *
  * usage: bgp-load SERVER < PLAN
  *
- * Each line of the plan is "ADDRESS ASN FILE N".  Once every session is up, each
- * router sends the UPDATEs in its file.  When each holds N prefixes, all /28s of
- * 10.0.0.0/8, and nothing more arrives, this prints the seconds until the last
- * UPDATE and the number of prefixes received. */
+ * Each line of the plan is "ADDRESS ASN FILE N".  Once every session is up,
+ * each router sends the UPDATEs in its file.  When each holds N prefixes, all
+ * /28s of 10.0.0.0/8, and nothing more arrives, this prints the seconds until
+ * the last UPDATE and the number of prefixes received. */
 #include <config.h>
 
 #include <errno.h>
@@ -92,7 +92,8 @@ static void
 receive(struct router *router, int fd)
 {
     static uint8_t buffer[BGP_MAX_SIZE + 262144];
-    ssize_t n = read(fd, buffer + router->in.size, sizeof buffer - BGP_MAX_SIZE);
+    ssize_t n =
+        read(fd, buffer + router->in.size, sizeof buffer - BGP_MAX_SIZE);
 
     if (n <= 0) {
         ovs_fatal(n ? errno : EOF, "lost a session");
@@ -107,7 +108,8 @@ receive(struct router *router, int fd)
         if (type == BGP_NOTIFICATION) {
             ovs_fatal(0, "received error %#x", cursor_u16(&body));
         } else if (type == BGP_UPDATE) {
-            note_prefixes(router, cursor_take(&body, cursor_u16(&body)), false);
+            note_prefixes(router, cursor_take(&body, cursor_u16(&body)),
+                          false);
             cursor_take(&body, cursor_u16(&body));
             note_prefixes(router, body, true);
             updated = true;

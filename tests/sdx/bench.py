@@ -22,7 +22,7 @@ def updates(m, attrs, numbers):
 
 
 def adopt(m, attrs):
-    """Makes a collected route member m's, or None if a filter would take it."""
+    """Makes a collected route member m's.  None if it would be filtered."""
     kept = b''
     for flags, kind, value in bgp.split_attributes(mrt.portable(attrs)):
         if kind == 2:
@@ -79,9 +79,10 @@ def compare(load):
     for kind in Sdxd, Bird, OpenBgpd:
         server = kind(load.n_members)
         seconds, sent = load.run(server)
-        results[kind] = seconds, server.memory()
+        memory = server.memory()
         server.stop()
-        print(f'  {kind.name:10}{seconds:9.2f}{results[kind][1]:9.0f}{sent:15,}')
+        results[kind] = seconds, memory
+        print(f'  {kind.name:10}{seconds:9.2f}{memory:9.0f}{sent:15,}')
     faster = min(results[Bird][0], results[OpenBgpd][0])
     print(f'  time against the faster peer: {results[Sdxd][0] / faster:.2f} '
           '(target: at most 1)\n'
@@ -168,7 +169,7 @@ def scale():
     """One to three members announce each run of 20 prefixes."""
     n = 700
     server = Sdxd(n, ten_policies_each(n))
-    print(f'\n{n} members with 10 policies each: {server.count_flows():,} flows')
+    print(f'\n{n} members, 10 policies each: {server.count_flows():,} flows')
     for n_prefixes in 50000, 500000:
         groups = [{} for _ in range(n)]
         for first in range(0, n_prefixes, 20):
@@ -192,7 +193,7 @@ def main(parts):
         if parts and part.__name__ not in parts:
             continue
         if part in (table, trace) and not SAMPLES:
-            print(f'\n"{part.__name__}" is left out: CARRIER_SAMPLES is not set')
+            print(f'\n"{part.__name__}" needs CARRIER_SAMPLES')
         else:
             part()
 

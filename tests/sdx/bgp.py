@@ -1,4 +1,4 @@
-"""Just enough BGP to play a member's router, written apart from the product."""
+"""Just enough BGP to play a member's router, apart from the product's."""
 import socket
 import struct
 
@@ -136,8 +136,8 @@ def describe_attribute(kind, value):
 
 
 class Router:
-    """'table' maps a prefix to its next hop and the rest, both as text.  'news'
-    has a line for each thing heard."""
+    """'table' maps a prefix to its next hop and the rest, both as text.
+    'news' has a line for each thing heard."""
 
     def __init__(self, address, asn, sock, **options):
         self.address, self.asn, self.sock = address, asn, sock

@@ -14,7 +14,8 @@ def expect(card, number, texts):
     WebDriverWait(browser, 60, 0.1).until(
         lambda _: texts == browser.execute_script(
             "return [...document.querySelectorAll(arguments[0])]"
-            ".map(node => node.textContent)", f"#{card} td:nth-child({number})"),
+            ".map(node => node.textContent)",
+            f"#{card} td:nth-child({number})"),
         f"{card}: {texts}")
 
 

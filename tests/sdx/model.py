@@ -3,9 +3,9 @@
 usage: model SEED MEMBERS PREFIXES ROUNDS [MRT-TABLE]
 
 Member 0 names every other in its policies, and some others have a few.  After
-each round of changes, every router's table must be the model's, and a sample of
-packets must leave where the model and sdx/explain say.  Routers take no notice
-of gratuitous ARP, and keep an address for good once they have asked for it.
+each round of changes, every router's table must be the model's, and a sample
+of packets must leave where the model and sdx/explain say.  Routers take no
+notice of gratuitous ARP, and keep an address for good once they have it.
 """
 import itertools
 import json
@@ -54,7 +54,8 @@ class Model:
         self.denied = set()
 
     def offers(self, sender, p):
-        return {m: path for m, (path, shunned) in self.routes.get(p, {}).items()
+        routes = self.routes.get(p, {})
+        return {m: path for m, (path, shunned) in routes.items()
                 if m != sender and sender not in shunned
                 and asn(sender) not in path
                 and not {(m, sender), (sender, m)} & self.denied}
@@ -159,7 +160,8 @@ class Exchange:
         self.resolve(m, set(hops))
         switch.receive(f'm{m}', [
             build.frame('udp', '192.0.2.1', network(p) + '.1', sport=i,
-                        dport=port, src=router_mac(m), dst=self.arp[m, hops[i]])
+                        dport=port, src=router_mac(m),
+                        dst=self.arp[m, hops[i]])
             for i, (p, port) in enumerate(packets)])
         arrived = {}
         for port, frame in switch.collect():
@@ -169,7 +171,7 @@ class Exchange:
         for i, (p, port) in enumerate(packets):
             expected = self.model.receiver(m, p, port)
             self.n_diverted += expected != self.model.best(m, p)
-            assert arrived.get(i, [None]) == [expected], (m, p, port, arrived[i])
+            assert arrived.get(i, [None]) == [expected], (m, p, port)
             if i < 4:
                 told = appctl('sdx/explain', f'm{m}',
                               f'udp,nw_dst={network(p)}.1,tp_dst={port}')

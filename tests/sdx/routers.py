@@ -5,8 +5,8 @@ usage: routers serve
        routers [NAME ACTION [WORD | KEY=VALUE]...] [-- ...]
 
 Router "b" is 198.18.2.1 in AS 64502, "b2" is 198.18.2.2, and "b/6" is
-2001:db8:ffff::2:1.  Each do_ method below is an ACTION.  Afterwards, this waits
-for the daemon and prints what each router has heard.
+2001:db8:ffff::2:1.  Each do_ method below is an ACTION.  Afterwards, this
+waits for the daemon and prints what each router has heard.
 """
 import json
 import os
@@ -87,9 +87,10 @@ class Routers:
             [router.asn] if path is None else numbers(path), numbers(as_set),
             int(origin), med and int(med),
             [numbers(c, ':') for c in communities.split(',')])
+        next_hops = (next_hop or router.address).split('+')
         router.send(bgp.announcement(
             prefixes.split(','), attrs + bytes.fromhex(more),
-            b''.join(map(bgp.packed, (next_hop or router.address).split('+')))))
+            b''.join(map(bgp.packed, next_hops))))
 
     def do_flood(self, name, count, step=1, med=0):
         """Announces many /28s, 'step' to an UPDATE and a MED."""

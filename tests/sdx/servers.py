@@ -1,8 +1,8 @@
 """The benchmark's route servers, each started afresh in the lab's "server".
 
 BIRD and OpenBGPD get the features that arouteserver turns on by default and
-that ovs-sdxd has too: a best path for each member, the same import filters, and
-the same communities.  10.0.0.0/8 is no bogon here, and /28 is long enough.
+that ovs-sdxd has too: a best path for each member, the same import filters,
+and the same communities.  10.0.0.0/8 is no bogon here, and /28 is allowed.
 """
 import json
 import os
@@ -70,14 +70,15 @@ class Bird(Peer):
     name = 'BIRD'
 
     def __init__(self, n_members):
-        self.start(f'''
+        config = f'''
             router id 198.18.0.1;
             protocol device {{}}
             ipv4 table master4 sorted;
             function acceptable(int peer) {{
                 return bgp_next_hop = from && bgp_path.first = peer
                     && bgp_path.len <= 32 && net.len >= 8 && net.len <= 28
-                    && bgp_path !~ [23456, 64496..131071, 4200000000..4294967295]
+                    && bgp_path !~ [23456, 64496..131071,
+                                    4200000000..4294967295]
                     && net !~ [{", ".join(p + "+" for p in BOGONS)}];
             }}
             function wanted(int peer) {{
@@ -104,8 +105,8 @@ class Bird(Peer):
                         accept;
                     }};
                 }};
-            }}''' for m in range(n_members)),
-            'bird', '-f', '-c', 'server.conf', '-s', 'bird.ctl')
+            }}''' for m in range(n_members))
+        self.start(config, 'bird', '-f', '-c', 'server.conf', '-s', 'bird.ctl')
 
 
 class OpenBgpd(Peer):
@@ -113,14 +114,15 @@ class OpenBgpd(Peer):
 
     def __init__(self, n_members):
         os.makedirs('/run/openbgpd', exist_ok=True)
-        self.start(f'''
+        bogons = ' '.join(prefix + ' or-longer' for prefix in BOGONS)
+        config = f'''
             AS 64500
             router-id 198.18.0.1
             fib-update no
             transparent-as yes
             rde evaluate all
             nexthop qualify via default
-            prefix-set bogons {{ {" ".join(p + " or-longer" for p in BOGONS)} }}
+            prefix-set bogons {{ {bogons} }}
             ''' + ''.join(f'''
             neighbor {address(m)} {{
                 remote-as {asn(m)}
@@ -132,7 +134,8 @@ class OpenBgpd(Peer):
             deny quick from any prefix-set bogons
             deny quick from any inet prefixlen 8 >< 28
             deny quick from any max-as-len 32
-            deny quick from any AS {23456, 64496 - 131071, 4200000000 - 4294967295}
+            deny quick from any AS {23456, 64496 - 131071}
+            deny quick from any AS 4200000000 - 4294967295
             allow to any
             deny to any community 0:64500
             deny to any large-community 64500:0:0
@@ -141,7 +144,8 @@ class OpenBgpd(Peer):
             match to any set { community delete 0:* community delete 64500:* }
             match to any set large-community delete 64500:0:*
             match to any set large-community delete 64500:1:*
-            ''', '/usr/sbin/bgpd', '-d', '-f', 'server.conf')
+            '''
+        self.start(config, '/usr/sbin/bgpd', '-d', '-f', 'server.conf')
 
 
 class Sdxd:
@@ -153,20 +157,22 @@ class Sdxd:
         os.mkdir(self.home)
         for name in 'RUN', 'DB', 'LOG', 'SYSCONF':
             os.environ[f'OVS_{name}DIR'] = self.home
-        subprocess.run(IN_SERVER + ['bash', '-ec', f'''
+        script = f'''
             . {HELPERS}
             start_ovsdb && start_vswitchd && add_bridge br0
-            ovs-carrier --no-monitor start linkd sdxd'''],
-            cwd=self.home, check=True, stdout=subprocess.DEVNULL)
+            ovs-carrier --no-monitor start linkd sdxd'''
+        subprocess.run(IN_SERVER + ['bash', '-ec', script], cwd=self.home,
+                       check=True, stdout=subprocess.DEVNULL)
         output('ovs-vsctl', 'set', 'Bridge', 'br0',
                'external_ids:carrier-services=sdx',
-               *' '.join(f'-- add-port br0 m{m} -- set Interface m{m} type=dummy'
+               *' '.join(f'-- add-port br0 m{m} '
+                         f'-- set Interface m{m} type=dummy'
                          for m in range(n_members)).split())
         self.ctl('exchange-add lab asn=64500 address=198.18.0.1/16 '
                  'next-hops=198.18.128.0/17 bogon-exempt=10.0.0.0/8 '
                  'max-length=28',
-                 *(f'member-add m{m} asn={asn(m)} -- router-add m{m} port=m{m} '
-                   f'mac=02:00:00:01:{m >> 8:02x}:{m & 255:02x} '
+                 *(f'member-add m{m} asn={asn(m)} -- router-add m{m} '
+                   f'port=m{m} mac=02:00:00:01:{m >> 8:02x}:{m & 255:02x} '
                    f'address={address(m)}' for m in range(n_members)),
                  *(f'policy-add m{m} out tcp,tp_dst={port} to=m{target}'
                    for m, port, target in policies))

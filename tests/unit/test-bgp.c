@@ -46,12 +46,12 @@ UNIT_TEST(errors_are_handled_as_rfc_7606_says)
     } cases[] = {
         {AF_INET, ACCEPTED, BASICS, NLRI},
         {AF_INET, ACCEPTED, HOP PATH "5001000100", NLRI},
-        {AF_INET, ACCEPTED, BASICS "40010107", NLRI},   /* Repeated. */
-        {AF_INET, ACCEPTED, BASICS "40050100", NLRI},   /* LOCAL_PREF. */
-        {AF_INET, ACCEPTED, BASICS "40060100", NLRI},   /* ATOMIC_AGGREGATE. */
-        {AF_INET, ACCEPTED, BASICS "c0070100", NLRI},   /* AGGREGATOR. */
-        {AF_INET, ACCEPTED, BASICS "c0110100", NLRI},   /* AS4_PATH. */
-        {AF_INET, ACCEPTED, BASICS REACH6, NLRI},       /* Another family. */
+        {AF_INET, ACCEPTED, BASICS "40010107", NLRI}, /* Repeated. */
+        {AF_INET, ACCEPTED, BASICS "40050100", NLRI}, /* LOCAL_PREF. */
+        {AF_INET, ACCEPTED, BASICS "40060100", NLRI}, /* ATOMIC_AGGREGATE. */
+        {AF_INET, ACCEPTED, BASICS "c0070100", NLRI}, /* AGGREGATOR. */
+        {AF_INET, ACCEPTED, BASICS "c0110100", NLRI}, /* AS4_PATH. */
+        {AF_INET, ACCEPTED, BASICS REACH6, NLRI},     /* Another family. */
         {AF_INET, ACCEPTED, ORIGIN PATH "800e0d00010104c612010100" NLRI, ""},
         {AF_INET6, ACCEPTED, REACH6 ORIGIN PATH, ""},
 
@@ -104,9 +104,9 @@ UNIT_TEST(errors_are_handled_as_rfc_7606_says)
             assert_int_equal(update.n_parts, 1);
             assert_false(update.end_of_rib);
             assert_true(bgp_routes_pull(&update.parts[0], &prefix));
-            assert_string_equal(prefix_text(&prefix).s, cases[i].family == AF_INET
-                                                            ? "10.1.0.0/24"
-                                                            : "2001:db8::/32");
+            assert_string_equal(prefix_text(&prefix).s,
+                                cases[i].family == AF_INET ? "10.1.0.0/24"
+                                                           : "2001:db8::/32");
         }
         if (outcome == ACCEPTED) {
             assert_int_equal(update.attrs->size, basics.size);
@@ -137,7 +137,9 @@ make_attrs(size_t padding)
 static void
 check_packing(const char *network, const char *next_hop)
 {
-    enum { N = 6000 };
+    enum {
+        N = 6000
+    };
     struct bgp_attrs *kinds[] = {NULL, make_attrs(1), make_attrs(3000),
                                  make_attrs(4060)};
     struct prefix outer = prefix_from_string(network);
@@ -169,7 +171,8 @@ check_packing(const char *network, const char *next_hop)
         struct prefix prefix;
         uint32_t i;
 
-        assert_int_equal(bgp_update_decode(body, outer.family, &update), BGP_OK);
+        assert_int_equal(bgp_update_decode(body, outer.family, &update),
+                         BGP_OK);
         assert_int_equal(update.end_of_rib, !input.size);
         while (update.n_parts && bgp_routes_pull(&update.parts[0], &prefix)) {
             assert_true(prefix_index(&outer, &prefix, &i) && !seen[i]);
@@ -238,8 +241,8 @@ UNIT_TEST(opens_read_back)
     assert_int_equal(bgp_open_decode(body, AF_INET, &got).code,
                      BGP_MISSING_CAPABILITY);
     assert_int_equal(bgp_open_decode(body, AF_INET6, &got).code, BGP_OK);
-    assert_true(got.asn == sent.asn && got.restart_time == 120 && got.restarting
-                && got.forwarding_kept);
+    assert_true(got.asn == sent.asn && got.restart_time == 120
+                && got.restarting && got.forwarding_kept);
 
     /* With the long lengths of RFC 9072. */
     ofpbuf_clear(b);
@@ -276,11 +279,11 @@ check_resending(struct bgp_packer *packer, struct bgp_routes *routes)
 UNIT_TEST(damaged_messages_do_no_harm)
 {
     struct bgp_packer *packer = bgp_packer_create();
-    struct ofpbuf *seeds[] = {
-        make_update(BASICS REACH6 "800404 00000005 c00804 00000001"
-                                  "800f05 000201 0820",
-                    NLRI),
-        ofpbuf_new(0)};
+    struct ofpbuf *seeds[] = {make_update(BASICS REACH6
+                                          "800404 00000005 c00804 00000001"
+                                          "800f05 000201 0820",
+                                          NLRI),
+                              ofpbuf_new(0)};
 
     bgp_open_put(seeds[1], AF_INET, &(struct bgp_open){.graceful = true});
     ofpbuf_pull(seeds[1], BGP_HEADER_SIZE);

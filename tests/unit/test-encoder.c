@@ -38,7 +38,8 @@ on_superset(void *world_, unsigned int number)
         encoder_get_superset(world->encoder, number);
 
     free(world->flows[number]);
-    world->flows[number] = superset ? xmemdup(superset, sizeof *superset) : NULL;
+    world->flows[number] =
+        superset ? xmemdup(superset, sizeof *superset) : NULL;
     world->n_flow_mods++;
 }
 
@@ -111,7 +112,8 @@ check_all(const struct world *world)
             assert_means(world, m->mac, &m->behavior);
             assert_means(world, encoder_get_mac(world->encoder, m->hop),
                          &m->behavior);
-            assert_int_equal(encoder_find(world->encoder, &m->behavior), m->hop);
+            assert_int_equal(encoder_find(world->encoder, &m->behavior),
+                             m->hop);
         }
     }
 }
@@ -200,10 +202,11 @@ UNIT_TEST(addresses_keep_their_meaning)
             }
             sweep(world, now);
             for (size_t i = 0; i < 100; i++) {
-                struct behavior b = random_behavior(shapes[s][0], shapes[s][1]);
+                struct behavior b =
+                    random_behavior(shapes[s][0], shapes[s][1]);
 
-                assert_true(
-                    set_prefix(world, round ? (size_t) random_range(100) : i, &b, now));
+                assert_true(set_prefix(
+                    world, round ? (size_t) random_range(100) : i, &b, now));
             }
             check_all(world);
             if (round % 3 == 2) {
@@ -261,7 +264,8 @@ check_real_table(FILE *file)
     struct world *world = world_create(48, 32766);
     char line[1024];
 
-    while (world->n_prefixes < MAX_PREFIXES && fgets(line, sizeof line, file)) {
+    while (world->n_prefixes < MAX_PREFIXES
+           && fgets(line, sizeof line, file)) {
         struct behavior behavior = {.best = 1 + strtol(line, NULL, 10)};
         bool announces[MAX_NAMED_ROUTERS] = {false};
 

@@ -62,8 +62,9 @@ static const struct field exchange_fields[] = {
 static const struct entity exchange_entity = {
     .table = &carrier_table_exchange,
     .fields = exchange_fields,
-    .columns = "name,asn,address,?address6,next_hops,?next_hops6,filters,?rpki,"
-               "?as_set",
+    .columns =
+        "name,asn,address,?address6,next_hops,?next_hops6,filters,?rpki,"
+        "?as_set",
     .needs = {&carrier_table_router, &carrier_table_policy},
     .check = check_exchanges,
 };

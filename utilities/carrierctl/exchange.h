@@ -1,5 +1,5 @@
-/* What the commands for exchanges share.  Functions that return a string return
- * NULL on success, otherwise a message that the caller must free. */
+/* What the commands for exchanges share.  Functions that return a string
+ * return NULL on success, otherwise a message that the caller must free. */
 #ifndef CARRIERCTL_EXCHANGE_H
 #define CARRIERCTL_EXCHANGE_H 1
 
@@ -15,7 +15,8 @@ char *exchange_find(struct ovsdb_idl *, const char *name,
                     const struct carrier_exchange **);
 
 /* Fails the command and returns NULL if there is none. */
-const struct carrier_member *member_get(struct ctl_context *, const char *name);
+const struct carrier_member *member_get(struct ctl_context *,
+                                        const char *name);
 
 /* The members that the command's arguments name, or else all, by name.  The
  * caller must free the array, which ends with NULL. */
@@ -26,7 +27,8 @@ void member_note_edit(const struct carrier_member *);
 
 /* router.c. */
 char *router_insert(struct ctl_context *, const struct carrier_member *,
-                    const struct prefix *address, const struct carrier_router **);
+                    const struct prefix *address,
+                    const struct carrier_router **);
 const struct carrier_router *router_find(struct ovsdb_idl *,
                                          const struct prefix *,
                                          const struct carrier_member **owner);

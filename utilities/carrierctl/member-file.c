@@ -122,7 +122,8 @@ read_mac(const json_t *value, struct entry *entry)
 /* An exporter may give a router's two addresses in one item of "vlan_list" or
  * in two that follow each other. */
 static struct entry *
-get_entry(struct listing *listing, size_t first, json_int_t vlan, enum family f)
+get_entry(struct listing *listing, size_t first, json_int_t vlan,
+          enum family f)
 {
     if (f == IPV6 && listing->n_entries > first) {
         struct entry *last = &listing->entries[listing->n_entries - 1];
@@ -132,8 +133,9 @@ get_entry(struct listing *listing, size_t first, json_int_t vlan, enum family f)
         }
     }
     if (listing->n_entries >= listing->allocated_entries) {
-        listing->entries = x2nrealloc(listing->entries, &listing->allocated_entries,
-                                      sizeof *listing->entries);
+        listing->entries =
+            x2nrealloc(listing->entries, &listing->allocated_entries,
+                       sizeof *listing->entries);
     }
     listing->entries[listing->n_entries] = (struct entry){.vlan = vlan};
     return &listing->entries[listing->n_entries++];
@@ -154,10 +156,12 @@ read_address(struct import *import, struct listing *listing, size_t first,
         return NULL;
     }
 
-    char *error = prefix_parse(text ? text : "", f == IPV4 ? AF_INET : AF_INET6,
-                               PREFIX_ADDRESS, &address);
-    error = (error ? error
-                   : read_integer(details, "max_prefix", 0, INT64_MAX, &limit));
+    char *error =
+        prefix_parse(text ? text : "", f == IPV4 ? AF_INET : AF_INET6,
+                     PREFIX_ADDRESS, &address);
+    error =
+        (error ? error
+               : read_integer(details, "max_prefix", 0, INT64_MAX, &limit));
     if (error) {
         return error;
     }
@@ -176,15 +180,17 @@ read_address(struct import *import, struct listing *listing, size_t first,
         return xstrdup("routeserver is neither true nor false");
     }
 
-    struct entry *entry = get_entry(
-        listing, first, json_integer_value(json_object_get(vlan, "vlan_id")), f);
+    struct entry *entry =
+        get_entry(listing, first,
+                  json_integer_value(json_object_get(vlan, "vlan_id")), f);
     entry->address[f] = address;
     entry->says_route_server |= !is_absent(route_server);
     entry->route_server |= json_is_true(route_server);
 
     const json_t *macs = json_object_get(details, "mac_addresses");
     error = read_mac(json_is_array(macs) ? NULL : macs, entry);
-    error = error ? error : read_mac(json_object_get(details, "mac_address"), entry);
+    error = error ? error
+                  : read_mac(json_object_get(details, "mac_address"), entry);
     ARRAY_FOR_EACH (value, macs) {
         error = error ? error : read_mac(value, entry);
     }
@@ -216,8 +222,9 @@ read_connections(struct import *import, const json_t *member,
         error = read_list(connection, "vlan_list", &vlans);
         ARRAY_FOR_EACH (vlan, vlans) {
             FAMILY_FOR_EACH (f) {
-                error = (error ? error
-                               : read_address(import, listing, first, vlan, f));
+                error =
+                    (error ? error
+                           : read_address(import, listing, first, vlan, f));
             }
         }
     }
@@ -265,9 +272,10 @@ get_member(struct import *import, int64_t asn,
         name = xasprintf("as%" PRId64 "-%s", asn, import->exchange->name);
     }
 
-    char *error = (row_find(idl, &carrier_table_member, name)
-                       ? xasprintf("another member is named %s", name)
-                       : entity_insert(&member_entity, import->ctx->txn, name, &row));
+    char *error =
+        (row_find(idl, &carrier_table_member, name)
+             ? xasprintf("another member is named %s", name)
+             : entity_insert(&member_entity, import->ctx->txn, name, &row));
     if (!error) {
         *member = CONTAINER_OF(row, struct carrier_member, header_);
         carrier_member_set_asn(*member, asn);
@@ -292,15 +300,17 @@ apply_entry(struct import *import, const struct carrier_member *member,
             router_find(import->ctx->idl, &entry->address[f], &owner);
 
         if (found && owner != member) {
-            return xasprintf("%s already belongs to %s (free it with router-del)",
-                             prefix_text(&entry->address[f]).s, owner->name);
+            return xasprintf(
+                "%s already belongs to %s (free it with router-del)",
+                prefix_text(&entry->address[f]).s, owner->name);
         }
         router = router ? router : found;
     }
 
-    char *error = (router ? NULL
-                          : router_insert(import->ctx, member,
-                                          prefix_is_set(ip4) ? ip4 : ip6, &router));
+    char *error =
+        (router ? NULL
+                : router_insert(import->ctx, member,
+                                prefix_is_set(ip4) ? ip4 : ip6, &router));
     if (error) {
         return error;
     }
@@ -398,9 +408,9 @@ load(const char *file, const char *encoding, json_t **root)
     }
 
     const json_t *version = json_object_get(*root, "version");
-    double number = (json_is_string(version)
-                         ? strtod(json_string_value(version), NULL)
-                         : json_number_value(version));
+    double number =
+        (json_is_string(version) ? strtod(json_string_value(version), NULL)
+                                 : json_number_value(version));
     return (!json_is_array(json_object_get(*root, "member_list"))
                 ? xasprintf("%s: has no member_list, so it is not an IX-F "
                             "member export",
@@ -426,7 +436,8 @@ print_summary(const struct import *import)
         json_decref(summary);
         return;
     }
-    ds_put_format(output, "members: %d added, %d updated, %d skipped\nrouters: %d\n",
+    ds_put_format(output,
+                  "members: %d added, %d updated, %d skipped\nrouters: %d\n",
                   import->n_added, import->n_updated, import->n_skipped,
                   import->n_routers);
     if (import->n_incomplete) {
@@ -436,7 +447,8 @@ print_summary(const struct import *import)
                       import->n_incomplete);
     }
     if (import->n_outside) {
-        ds_put_format(output, "addresses left out, being outside the LAN: %d\n",
+        ds_put_format(output,
+                      "addresses left out, being outside the LAN: %d\n",
                       import->n_outside);
     }
 }
@@ -449,26 +461,30 @@ cmd_import(struct ctl_context *ctx)
     struct import import = {.ctx = ctx};
     json_t *root = NULL;
 
-    char *error =
-        (name && strncmp(name, "exchange=", 9) != 0
-             ? xasprintf("\"%s\" is not exchange=NAME", name)
-             : exchange_find(ctx->idl, name ? name + 9 : NULL, &import.exchange));
-    error = error ? error : exchange_config_parse(import.exchange, &import.config);
+    char *error = (name && strncmp(name, "exchange=", 9) != 0
+                       ? xasprintf("\"%s\" is not exchange=NAME", name)
+                       : exchange_find(ctx->idl, name ? name + 9 : NULL,
+                                       &import.exchange));
+    error =
+        error ? error : exchange_config_parse(import.exchange, &import.config);
     error = (error ? error
-                   : load(file, shash_find_data(&ctx->options, "--encoding"), &root));
+                   : load(file, shash_find_data(&ctx->options, "--encoding"),
+                          &root));
     if (ctl_failed(ctx, NULL, error)) {
         json_decref(root);
         return;
     }
 
     const json_t *members = json_object_get(root, "member_list");
-    import.several_ixps = json_array_size(json_object_get(root, "ixp_list")) > 1;
+    import.several_ixps =
+        json_array_size(json_object_get(root, "ixp_list")) > 1;
     sset_init(&import.addresses);
     sset_init(&import.macs);
     for (size_t i = 0; i < json_array_size(members); i++) {
         char *label = xasprintf("%s: member_list[%zu]", file, i);
 
-        ctl_failed(ctx, label, import_member(&import, json_array_get(members, i)));
+        ctl_failed(ctx, label,
+                   import_member(&import, json_array_get(members, i)));
         free(label);
     }
     print_summary(&import);

@@ -1,4 +1,5 @@
-/* The policies of an exchange's members.  Each goes by its member and number. */
+/* The policies of an exchange's members.  Each goes by its member and number.
+ */
 #include <config.h>
 
 #include "openvswitch/match.h"
@@ -98,8 +99,8 @@ set_number(const struct carrier_member *member,
     char *error = integer_parse(text, 1, MAX_POLICY_NUMBER, &number);
 
     if (!error && number != policy->number && find_policy(member, number)) {
-        return xasprintf("policy %s already exists (change it with policy-set)",
-                         text);
+        return xasprintf(
+            "policy %s already exists (change it with policy-set)", text);
     }
     if (!error) {
         carrier_policy_set_number(policy, number);
@@ -154,9 +155,10 @@ set_router(const struct carrier_member *member,
     size_t n = find_routers(member, name, &router);
 
     carrier_policy_set_router(policy, router);
-    return (n > 1 ? xasprintf("%s has several routers (give one's address)", name)
-            : !n && *name ? xasprintf("\"%s\" is not a port of its own", name)
-                          : NULL);
+    return (
+        n > 1 ? xasprintf("%s has several routers (give one's address)", name)
+        : !n && *name ? xasprintf("\"%s\" is not a port of its own", name)
+                      : NULL);
 }
 
 static char *
@@ -234,14 +236,16 @@ describe(const struct carrier_member *member,
     }
     if (router) {
         json_array_append_new(
-            to, json_string(router->port
-                                    && find_routers(member, router->port, &found) == 1
-                                ? router->port
-                                : router_label(router)));
+            to,
+            json_string(
+                router->port && find_routers(member, router->port, &found) == 1
+                    ? router->port
+                    : router_label(router)));
     }
     return json_pack("{ss sI ss ss so sb}", "member", member->name, "number",
-                     (json_int_t) policy->number, "direction", policy->direction,
-                     "match", policy->match, "to", to, "drop", policy->drop);
+                     (json_int_t) policy->number, "direction",
+                     policy->direction, "match", policy->match, "to", to,
+                     "drop", policy->drop);
 }
 
 /* Applies the arguments from 'first' on, unless there is an 'error' already.
@@ -312,7 +316,8 @@ next_number(const struct carrier_member *member)
 /* Whether a policy has the number that the command gives, or, if it gives
  * none, the same direction and match. */
 static bool
-already_exists(const struct ctl_context *ctx, const struct carrier_member *member)
+already_exists(const struct ctl_context *ctx,
+               const struct carrier_member *member)
 {
     for (int i = 4; i < ctx->argc; i++) {
         if (!strncmp(ctx->argv[i], "number=", 7)) {

@@ -66,7 +66,8 @@ change_routers(const struct carrier_member *member,
  * not pick the same one. */
 char *
 router_insert(struct ctl_context *ctx, const struct carrier_member *member,
-              const struct prefix *address, const struct carrier_router **router)
+              const struct prefix *address,
+              const struct carrier_router **router)
 {
     unsigned long taken[BITMAP_N_LONGS(MAX_ROUTER_NUMBER + 1)] = {1};
     size_t start = address->addr.s6_addr[14] << 8 | address->addr.s6_addr[15];
@@ -103,7 +104,8 @@ check_conflicts(const struct carrier_member *member,
         const struct carrier_router *other = rival->routers[i];
         const char *shared = find_shared(router->address, other->address);
 
-        shared = shared ? shared : find_shared(router->address6, other->address6);
+        shared =
+            shared ? shared : find_shared(router->address6, other->address6);
         if (!shared && rival->exchange == member->exchange) {
             shared = find_shared(router->mac, other->mac);
         }
@@ -183,17 +185,19 @@ router_add_command(struct ctl_context *ctx)
     const struct carrier_member *member = member_get(ctx, ctx->argv[1]);
     struct prefix address = find_address_argument(ctx);
     const struct carrier_member *owner = NULL;
-    const struct carrier_router *router = router_find(ctx->idl, &address, &owner);
+    const struct carrier_router *router =
+        router_find(ctx->idl, &address, &owner);
 
     if (!member
         || (owner == member && shash_find(&ctx->options, "--may-exist"))) {
         return;
     }
 
-    char *error = (router ? xasprintf("%s already belongs to %s (change it with "
-                                      "router-set)",
-                                      prefix_text(&address).s, owner->name)
-                          : router_insert(ctx, member, &address, &router));
+    char *error =
+        (router ? xasprintf("%s already belongs to %s (change it with "
+                            "router-set)",
+                            prefix_text(&address).s, owner->name)
+                : router_insert(ctx, member, &address, &router));
     error = error ? error : apply_arguments(ctx, router);
     if (!error && (!router->port || !router->mac)) {
         error = xstrdup("port= and mac= are required");
@@ -209,7 +213,8 @@ get_router(struct ctl_context *ctx, const char *text,
            const struct carrier_member **owner)
 {
     struct prefix address = prefix_from_string(text);
-    const struct carrier_router *router = router_find(ctx->idl, &address, owner);
+    const struct carrier_router *router =
+        router_find(ctx->idl, &address, owner);
 
     if (!router && !shash_find(&ctx->options, "--if-exists")) {
         ctl_failed(ctx, NULL,
@@ -222,7 +227,8 @@ void
 router_set_command(struct ctl_context *ctx)
 {
     const struct carrier_member *member;
-    const struct carrier_router *router = get_router(ctx, ctx->argv[1], &member);
+    const struct carrier_router *router =
+        get_router(ctx, ctx->argv[1], &member);
 
     if (router) {
         char *label = xasprintf("router %s", ctx->argv[1]);

@@ -104,7 +104,10 @@ add_policy_settings(struct svec *words, const json_t *body)
         ds_put_format(&names, i ? ",%s" : "%s", name ? name : "");
     }
     add_setting(words, "to", to ? ds_cstr(&names) : NULL);
-    add_setting(words, "drop", !drop ? NULL : json_is_true(drop) ? "yes" : "no");
+    add_setting(words, "drop",
+                !drop                ? NULL
+                : json_is_true(drop) ? "yes"
+                                     : "no");
     if (json_is_integer(number)) {
         svec_add_nocopy(words,
                         xasprintf("number=%lld", json_integer_value(number)));
@@ -238,8 +241,9 @@ static const struct route exchange_routes[] = {
      .path = API "/exchange/routes",
      .summary = "The routes that members have sent, and why any is filtered",
      .parameters = "member,prefix,status",
-     .members = "prefix,member,router,next_hop,as_path,med:integer,communities,"
-                "status,filter,reason,rpki,blackhole:boolean,stale:boolean",
+     .members =
+         "prefix,member,router,next_hop,as_path,med:integer,communities,"
+         "status,filter,reason,rpki,blackhole:boolean,stale:boolean",
      .is_listing = true,
      .for_customers = true,
      .handle = ask_daemon,
