@@ -24,7 +24,7 @@
 #define MAX_ROUTERS 1000
 #define N_PREFIXES (1 << 20)
 #define QUIET_MSEC 1500
-#define PATIENCE_MSEC 120000
+#define PATIENCE_MSEC 30000
 
 struct router {
     struct ofpbuf updates, in, out;

@@ -3,6 +3,7 @@ import os
 import random
 import subprocess
 import sys
+import time
 
 from sdx import bgp, mrt
 from sdx.servers import Bird, OpenBgpd, Sdxd, address, asn
@@ -174,14 +175,18 @@ def scale():
         groups = [{} for _ in range(n)]
         for first in range(0, n_prefixes, 20):
             for m in random.sample(range(n), random.randint(1, 3)):
-                path = [asn(m)] * random.randint(1, 3) + [1 + first // 20]
+                path = [asn(m)] * random.randint(1, 3) + [400000 + first]
                 groups[m][bgp.attributes(path)] = range(first, first + 20)
         load = Load(groups)
         seconds, sent = load.run(server)
         assert not server.counters()['sdx_next_hop_shortages']
         print(f'  {load.title}: {seconds:.1f} s, {sent:,} prefixes sent, '
               f'{server.count_flows():,} flows, {server.memory():.0f} MB '
-              f'(database {server.memory("carrier-db"):.0f} MB)')
+              f'(database {server.memory("ovs-carrier-db"):.0f} MB)')
+
+    start = time.monotonic()
+    server.ctl('policy-add m0 out udp to=m1')
+    print(f'  one more policy, with "sync": {time.monotonic() - start:.1f} s')
     server.stop()
 
 
