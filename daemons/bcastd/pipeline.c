@@ -128,6 +128,12 @@ add_port(struct rule_set *rules, const struct site_port *sp)
     rule_set_add_flow(rules, T_SEND, 3,
                       REG_IN_PORT "=%d," REG_OUT_PORT "=%d actions=", sp->id,
                       sp->id);
+    if (sp->is_link) {
+        /* What comes from the owner's own direction was flooded on purpose. */
+        rule_set_add_flow(
+            rules, T_DELIVER, 2,
+            REG_IN_PORT "=%d," REG_OUT_PORT "=%d actions=", sp->id, sp->id);
+    }
     if (sp->port->cfg->protected_) {
         rule_set_add_flow(rules, T_SEND, 2,
                           WITH "," REG_OUT_PORT "=%d actions=",
@@ -172,7 +178,9 @@ add_claims(struct rule_set *rules, const struct settings *settings)
                                     prefix_from_ipv6(&in6addr_any)};
     const struct pin *pin;
 
-    rule_set_add_flow(rules, T_HOST, 2, WITH " actions=", FLAGS(F_LINK, 0));
+    rule_set_add_flow(rules, T_MOVED, 2,
+                      WITH "," REG_OUT_PORT "=%#x/%#x actions=",
+                      FLAGS(F_LINK, 0), LOCATION_REMOTE, LOCATION_REMOTE);
     rule_set_add_flow(rules, T_MOVED, 0, "actions=" PUNT,
                       PUNT_CODE(SERVICE_BCAST, PROTOCOL_OTHER));
 
@@ -329,7 +337,16 @@ pipeline_add_host(const struct site *site, const struct host *host,
         DOMAIN_ARGS(host->domain), address.s, answer, location,
         (location & LOCATION_REMOTE ? DELIVER : RESUBMIT(T_DELIVER)));
 
-    if (!(location & LOCATION_REMOTE)) {
+    if (location & LOCATION_REMOTE) {
+        return;
+    }
+    if (host->presumed) {
+        rule_set_add_flow(
+            rules, T_TARGET, 3,
+            WITH "," DOMAIN_MATCH ",%s," MAC_MATCH " actions=%s,%s",
+            FLAGS(F_PROBE, 0), DOMAIN_ARGS(host->domain), address.s, mac,
+            RESUBMIT(T_RECENT), RESUBMIT(T_UNKNOWN));
+    } else {
         rule_set_add_flow(rules, T_CLAIM, 4,
                           REG_IN_PORT "=%" PRIu32 "," DOMAIN_MATCH
                                       ",%s," MAC_MATCH ",dl_src=" ETH_ADDR_FMT

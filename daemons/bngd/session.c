@@ -158,7 +158,10 @@ extend_offer(struct session *s, enum family family)
     if (!session_has_family(s, family)) {
         s->expires[family] = time_msec() + OFFER_MSEC;
     }
-    if (s->state == SESSION_CANDIDATE) {
+
+    /* What RADIUS said must not be kept in reserve for later. */
+    if (s->state == SESSION_CANDIDATE
+        && !(s->grant.from_radius && s->next_advert)) {
         s->next_advert = time_msec() + OFFER_MSEC;
     }
     schedule(s);
@@ -226,6 +229,17 @@ session_accept(struct session *s, enum lease_kind kind,
     if (!suits(s, kind, value)) {
         NOTE(s, "the DHCP server gave %s, which is not in pool %s",
              prefix_text(value).s, s->grant.pool);
+        return false;
+    }
+
+    /* A server knows clients by MAC address or client ID, which anyone can
+     * copy. */
+    const struct session *owner =
+        sessions_find_by_lease(s->bngd->sessions, value);
+    if (owner && strcmp(owner->grant.name, s->grant.name) != 0
+        && !client_same_line(&owner->client, &s->client)) {
+        NOTE(s, "the DHCP server gave %s, which %s is using",
+             prefix_text(value).s, owner->grant.name);
         return false;
     }
     if (!prefix_equals(value, &s->leases[kind].value)) {
@@ -838,6 +852,9 @@ session_refresh(struct session *s)
     if (why || !session_pool(s)) {
         session_end(s, END_ADMIN_RESET, why ? why : "its pool was deleted");
         return false;
+    }
+    if (s->grant.plan && !pools_find_plan(s->bngd->pools, s->grant.plan)) {
+        s->grant.plan = bngd_intern(s->bngd, s->bngd->settings.default_plan);
     }
     if (!drop_unsuitable_leases(s)) {
         return false;

@@ -32,6 +32,11 @@ COUNTER_DEFINE(coa_replayed, "CoA and Disconnect requests that were replayed");
 #define TIMESTAMP_WINDOW_SECONDS 300
 #define REBIND_MSEC 2000
 
+/* By then any Event-Timestamp is stale.  A request without one must not be
+ * remembered for good: its sender has only 256 identifiers, and will in time
+ * send the very same bytes and mean them. */
+#define REMEMBER_MSEC (1000LL * (2 * TIMESTAMP_WINDOW_SECONDS + 1))
+
 /* A genuine request.  It is remembered so that a retransmission gets the same
  * answer and a replay gets none. */
 struct exchange {
@@ -71,11 +76,10 @@ coa_create(struct bngd *bngd)
 }
 
 static void
-forget_oldest(struct coa *coa)
+forget(struct coa *coa, struct exchange *x)
 {
-    struct exchange *x = CONTAINER_OF(ovs_list_pop_front(&coa->by_age),
-                                      struct exchange, age_node);
-
+    ovs_list_remove(&x->age_node);
+    ovs_assert(coa->by_age.next != &x->age_node); /* For the analyzer. */
     if (x->pending) {
         ovs_list_remove(&x->watcher.node);
     }
@@ -83,6 +87,19 @@ forget_oldest(struct coa *coa)
     ofpbuf_delete(x->ack);
     ofpbuf_delete(x->nak);
     free(x);
+}
+
+static void
+forget_expired(struct coa *coa)
+{
+    struct exchange *x;
+
+    LIST_FOR_EACH_SAFE (x, age_node, &coa->by_age) {
+        if (time_msec() - x->received < REMEMBER_MSEC) {
+            return;
+        }
+        forget(coa, x);
+    }
 }
 
 static void
@@ -97,8 +114,10 @@ close_socket(struct coa *coa)
 void
 coa_destroy(struct coa *coa)
 {
-    while (!ovs_list_is_empty(&coa->by_age)) {
-        forget_oldest(coa);
+    struct exchange *x;
+
+    LIST_FOR_EACH_SAFE (x, age_node, &coa->by_age) {
+        forget(coa, x);
     }
     close_socket(coa);
     hmap_destroy(&coa->exchanges);
@@ -175,7 +194,8 @@ serve(struct coa *coa, const struct radius_msg *request,
       const struct sockaddr_storage *peer, const char *secret)
 {
     if (hmap_count(&coa->exchanges) >= MAX_REMEMBERED) {
-        forget_oldest(coa);
+        forget(coa, CONTAINER_OF(ovs_list_front(&coa->by_age), struct exchange,
+                                 age_node));
     }
 
     struct exchange *x = xzalloc(sizeof *x);
@@ -327,6 +347,7 @@ coa_run(struct coa *coa)
         open_socket(coa);
     }
 
+    forget_expired(coa);
     for (int i = 0; coa->fd >= 0 && i < MAX_RECEIVED_PER_RUN; i++) {
         struct sockaddr_storage peer = {.ss_family = AF_UNSPEC};
         socklen_t peer_size = sizeof peer;
