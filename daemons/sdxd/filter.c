@@ -88,8 +88,8 @@ find_bogon_as(const struct path *path)
     return 0;
 }
 
-/* The member's router that has the path's next hop, or NULL. */
-static const struct router *
+/* The member's own address that is the path's next hop, or NULL. */
+static const struct session *
 find_next_hop(const struct path *path)
 {
     const struct session *session = path->session;
@@ -98,9 +98,8 @@ find_next_hop(const struct path *path)
         session =
             exchange_find_session(session->member->exchange, &path->next_hop);
     }
-    return (session && session->member == path->session->member
-                ? session->router
-                : NULL);
+    return (session && session->member == path->session->member ? session
+                                                                : NULL);
 }
 
 /* Even with the filters off, members may not pass off our addresses. */
@@ -139,11 +138,11 @@ check_path(const struct path *path, bool own_next_hop)
 struct route
 filter_check_path(struct path *path)
 {
-    const struct router *owner = find_next_hop(path);
+    const struct session *owner = find_next_hop(path);
 
     return (struct route){
         .path = path,
-        .router = (owner ? owner : path->session->router)->number,
+        .router = (owner ? owner : path->session)->router->number,
         .verdict = check_path(path, owner != NULL),
     };
 }

@@ -157,6 +157,8 @@ list_advertised(const struct request *request,
                 const struct destination *dest, json_t *rows)
 {
     const struct member *member = request->member;
+
+    ovs_assert(member);
     const struct hops *hops = member->hops[family_of(&dest->prefix)];
     const struct route *best = choice_best(member, dest, NULL);
     struct prefix hop = {.family = AF_UNSPEC};

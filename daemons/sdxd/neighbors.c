@@ -168,12 +168,15 @@ decode_question(const struct eth_frame *frame, struct prefix *asker,
 static void
 resolve(const struct router *router, const struct eth_frame *frame)
 {
-    struct eth_addr mac = eth_addr_zero;
     struct prefix asker, target;
 
-    if (decode_question(frame, &asker, &target)) {
-        mac = hops_resolve(router->member->hops[family_of(&target)], &target);
+    if (!decode_question(frame, &asker, &target)) {
+        COUNTER_INC(sdx_unresolved);
+        return;
     }
+
+    struct eth_addr mac =
+        hops_resolve(router->member->hops[family_of(&target)], &target);
     if (eth_addr_is_zero(mac)) {
         COUNTER_INC(sdx_unresolved);
         return;
@@ -240,7 +243,7 @@ neighbors_destroy(struct neighbors *neighbors)
 {
     struct answer *answer;
 
-    LIST_FOR_EACH_POP (answer, node, &neighbors->queue) {
+    LIST_FOR_EACH_SAFE (answer, node, &neighbors->queue) {
         free(answer);
     }
     free(neighbors);

@@ -287,7 +287,7 @@ rib_update(struct rib *rib, struct session *session, struct bgp_routes *routes,
     struct path *path =
         routes->attrs ? path_create(rib, session, routes) : NULL;
     struct route pattern = path ? filter_check_path(path) : (struct route){0};
-    struct prefix prefix;
+    struct prefix prefix = {.family = AF_UNSPEC};
     bool fits = true;
 
     while (fits && bgp_routes_pull(routes, &prefix)) {

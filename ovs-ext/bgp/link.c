@@ -107,11 +107,12 @@ bgp_links_free_closed(struct bgp_speaker *speaker)
 {
     struct bgp_link *link;
 
-    LIST_FOR_EACH_POP (link, node, &speaker->closed) {
+    LIST_FOR_EACH_SAFE (link, node, &speaker->closed) {
         ofpbuf_uninit(&link->in);
         ofpbuf_uninit(&link->out);
         free(link);
     }
+    ovs_list_init(&speaker->closed);
 }
 
 /* An error is left for reading to find, after any NOTIFICATION before it. */

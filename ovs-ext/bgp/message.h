@@ -76,8 +76,7 @@ struct bgp_open {
 };
 
 /* The peer must support 'family' and 4-byte AS numbers. */
-struct bgp_error bgp_open_decode(struct cursor body, int family,
-                                 struct bgp_open *);
+struct bgp_error bgp_open_decode(struct cursor, int family, struct bgp_open *);
 void bgp_open_put(struct ofpbuf *, int family, const struct bgp_open *);
 
 void bgp_keepalive_put(struct ofpbuf *);

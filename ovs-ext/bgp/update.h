@@ -33,7 +33,7 @@ struct bgp_update {
 
 /* Ignores routes of other families.  An error means that the session must be
  * reset.  Otherwise the caller must unref 'attrs'. */
-enum bgp_error_code bgp_update_decode(struct cursor body, int family,
+enum bgp_error_code bgp_update_decode(struct cursor, int family,
                                       struct bgp_update *);
 
 #endif /* ovs-ext/bgp/update.h */

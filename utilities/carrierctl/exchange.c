@@ -147,6 +147,7 @@ check_member(struct ovsdb_idl *idl, const struct carrier_member *member)
     if (strchr(member->name, ',')) {
         return xstrdup("a member's name cannot have a comma");
     }
+    ovs_assert(member->exchange);
     if (member->asn == member->exchange->asn) {
         return xasprintf("AS %" PRId64 " belongs to the route server",
                          member->asn);

@@ -65,8 +65,10 @@ read_integer(const json_t *object, const char *key, int64_t min, int64_t max,
         return NULL;
     }
 
-    char *text = (json_is_string(value) ? xstrdup(json_string_value(value))
-                                        : json_dumps(value, JSON_ENCODE_ANY));
+    char *text =
+        (json_is_string(value) ? xstrdup(json_string_value(value))
+         : json_is_real(value) ? xasprintf("%.15g", json_real_value(value))
+                               : json_dumps(value, JSON_ENCODE_ANY));
     char *cause = integer_parse(text, min, max, number);
     char *error = cause ? xasprintf("%s: %s", key, cause) : NULL;
     free(cause);
@@ -161,7 +163,7 @@ read_address(struct import *import, struct listing *listing, size_t first,
                      PREFIX_ADDRESS, &address);
     error =
         (error ? error
-               : read_integer(details, "max_prefix", 0, INT64_MAX, &limit));
+               : read_integer(details, "max_prefix", 0, UINT32_MAX, &limit));
     if (error) {
         return error;
     }
@@ -266,7 +268,7 @@ get_member(struct import *import, int64_t asn,
     }
 
     char *name = xasprintf("as%" PRId64, asn);
-    const struct ovsdb_idl_row *row;
+    const struct ovsdb_idl_row *row = NULL;
     if (row_find(idl, &carrier_table_member, name)) {
         free(name);
         name = xasprintf("as%" PRId64 "-%s", asn, import->exchange->name);
