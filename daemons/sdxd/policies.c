@@ -55,13 +55,16 @@ name_routers(struct member *member, const struct member *target)
     const struct router *router;
 
     LIST_FOR_EACH (router, node, &target->routers) {
-        if (!bitmap_is_set(member->is_named, router->number)) {
-            if (member->named.n == MAX_NAMED_ROUTERS) {
-                return false;
-            }
-            bitmap_set1(member->is_named, router->number);
-            member->named.routers[member->named.n++] = router->number;
+        if (bitmap_is_set(member->is_named, router->number)) {
+            return true;
         }
+    }
+    if (member->named.n + target->n_routers > MAX_NAMED_ROUTERS) {
+        return false;
+    }
+    LIST_FOR_EACH (router, node, &target->routers) {
+        bitmap_set1(member->is_named, router->number);
+        member->named.routers[member->named.n++] = router->number;
     }
     return true;
 }
