@@ -2,8 +2,6 @@
 
 #include "daemons/sdxd/member.h"
 
-#include <errno.h>
-
 #include "packets.h"
 #include "sset.h"
 
@@ -13,8 +11,7 @@
 #include "ovs-ext/daemon/agent.h"
 #include "ovs-ext/daemon/database.h"
 #include "ovs-ext/daemon/problems.h"
-
-#define UTF8_BOM "\xef\xbb\xbf"
+#include "ovs-ext/text/secret.h"
 
 /* A router that the database asks for, and that can be served. */
 struct wish {
@@ -271,32 +268,6 @@ router_create(struct member *member, uint16_t number)
     return router;
 }
 
-/* Returns NULL, or else why the file's first line is no secret. */
-static const char *
-read_secret(const char *name, char *secret, size_t size)
-{
-    FILE *file = fopen(name, "re");
-
-    if (!file) {
-        return ovs_strerror(errno);
-    }
-
-    size_t n = fread(secret, 1, size - 1, file);
-    fclose(file);
-    secret[n] = '\0';
-
-    size_t skip = strncmp(secret, UTF8_BOM, 3) ? 0 : 3;
-    size_t end = strcspn(secret, "\r\n");
-    const char *cause =
-        (end < n && !secret[end]       ? "it is not plain text"
-         : end == skip                 ? "its first line is empty"
-         : end - skip > BGP_MAX_SECRET ? "its first line is over 80 bytes"
-                                       : NULL);
-    secret[end] = '\0';
-    memmove(secret, secret + skip, end - skip + 1);
-    return cause;
-}
-
 /* A secret that cannot be read leaves the sessions as they are. */
 static void
 open_sessions(struct router *router, const struct wish *wish,
@@ -304,8 +275,8 @@ open_sessions(struct router *router, const struct wish *wish,
 {
     const struct member *member = router->member;
     const char *file = wish->row->secret_file;
-    char secret[2 * BGP_MAX_SECRET];
-    const char *cause = file ? read_secret(file, secret, sizeof secret) : NULL;
+    char secret[BGP_MAX_SECRET + 1];
+    const char *cause = file ? secret_read(file, secret, sizeof secret) : NULL;
 
     if (cause) {
         problems_add(problems,

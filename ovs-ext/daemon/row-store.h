@@ -55,7 +55,8 @@ void row_store_wait(struct row_store *);
 bool row_store_is_loaded(const struct row_store *);
 
 /* Has the row inserted or updated, or deleted.  After row_store_remove(),
- * which accepts a row that was never put, the object may be freed at once. */
+ * which accepts a row that was never put, the object may be freed at once.
+ * To put it again instead, zero its UUID first. */
 void row_store_put(struct row_store *, struct stored_row *);
 void row_store_remove(struct row_store *, struct stored_row *);
 

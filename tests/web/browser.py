@@ -2,35 +2,17 @@
 
 usage: browser.py URL CUSTOMER-TOKEN SCREENSHOT
 """
-import os
-import shutil
 import sys
 
-from selenium import webdriver
 from selenium.common.exceptions import StaleElementReferenceException
-from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.common.by import By
 from selenium.webdriver.support.wait import WebDriverWait
+
+from web.chromium import start_browser
 
 URL, CUSTOMER_TOKEN, SCREENSHOT = sys.argv[1:]
 ORIGIN = URL.split("#")[0]
 MARKUP = "<img src=x onerror=alert(1)>"
-
-
-def start_browser():
-    options = webdriver.ChromeOptions()
-    options.binary_location = shutil.which("chromium")
-    for flag in ("headless", "disable-gpu", "disable-quic", "no-first-run",
-                 "disable-background-networking", "disable-component-update",
-                 "disable-sync", "no-proxy-server", "disable-dev-shm-usage",
-                 "host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
-                 "hide-scrollbars", "window-size=1440,1000"):
-        options.add_argument("--" + flag)
-    if os.geteuid() == 0:
-        options.add_argument("--no-sandbox")
-    options.set_capability("goog:loggingPrefs", {"browser": "SEVERE"})
-    return webdriver.Chrome(service=Service(shutil.which("chromedriver")),
-                            options=options)
 
 
 def find(selector):

@@ -21,6 +21,7 @@
 #include "ovs-ext/daemon/database.h"
 #include "ovs-ext/daemon/problems.h"
 #include "ovs-ext/intent/gateway-defaults.h"
+#include "ovs-ext/text/secret.h"
 
 VLOG_DEFINE_THIS_MODULE(radius);
 
@@ -65,7 +66,7 @@ struct server {
     struct prefix address;
     int priority;
     char *secret_file;
-    char secret[MAX_SECRET + 2]; /* Empty if it cannot be read. */
+    char secret[MAX_SECRET + 1]; /* Empty if it cannot be read. */
     char *error;
     struct endpoint endpoints[N_RADIUS_SERVICES];
 };
@@ -453,23 +454,8 @@ radius_client_wait(struct radius_client *client)
 static void
 read_secret(struct server *s)
 {
-    FILE *file = fopen(s->secret_file, "re");
-    const char *cause = file ? NULL : ovs_strerror(errno);
-
-    OPENSSL_cleanse(s->secret, sizeof s->secret);
-    if (file) {
-        size_t size = fread(s->secret, 1, sizeof s->secret - 1, file);
-        size_t skip = strncmp(s->secret, "\xef\xbb\xbf", 3) ? 0 : 3;
-        size_t end = strcspn(s->secret, "\r\n");
-
-        cause = (end < size && !s->secret[end] ? "it is not plain text"
-                 : end == skip                 ? "its first line is empty"
-                 : end > MAX_SECRET            ? "its first line is too long"
-                                               : NULL);
-        s->secret[end] = '\0';
-        memmove(s->secret, s->secret + skip, end - skip + 1);
-        fclose(file);
-    }
+    const char *cause =
+        secret_read(s->secret_file, s->secret, sizeof s->secret);
 
     free(s->error);
     s->error = NULL;
