@@ -128,7 +128,7 @@ export function scatter(section, hosts, x, y, onPick) {
   const axis = ([, text]) =>
     ({min: 0, grace: '10%', title: {display: true, text}, ticks: {precision: 0}});
   const datasets = Object.entries(KINDS).map(([label, [tone, pointStyle]]) => ({
-    label, pointStyle, pointRadius: 6, pointHoverRadius: 8, clip: false,
+    label, pointStyle, pointRadius: 6, pointHoverRadius: 8, clip: false, order: label === 'scanner' ? 0 : 1,
     backgroundColor: `${color(tone)}b0`, borderColor: color(tone),
     data: hosts.filter(host => (kindOf(host) in KINDS ? kindOf(host) : 'client') === label)
       .map(host => ({x: host[x[0]], y: host[y[0]], address: host.address})),
