@@ -28,15 +28,28 @@ def make_frame(words, keys):
     return data[:12] + MPLS + stack + data[14:]
 
 
+def turn(n):
+    """A cable carries a frame in two turns of the switch's loop, and each
+    command takes a turn."""
+    for _ in range(n):
+        switch.appctl('version')
+
+
+def send(port, frames):
+    """A cable drops what exceeds its short queue."""
+    for i in range(0, len(frames), switch.BATCH):
+        batch = frames[i:i + switch.BATCH]
+        switch.receive(port, batch)
+        turn(2 * len(batch))
+
+
 def collect(with_daemons):
-    """A frame crosses a cable within two turns of the switch's loop, and each
-    command takes a turn.  The second round is for the daemons' answers."""
+    """The second round is for the daemons' answers."""
     frames = []
     if not with_daemons:
         os.environ['WIRE_NO_SYNC'] = 'yes'
     for _ in range(2 if with_daemons else 1):
-        for _ in range(40):
-            switch.appctl('version')
+        turn(40)
         frames += switch.collect()
     return [(port, data) for port, data in frames
             if not data.startswith((b'\x01\x80\xc2', b'\0\x23\x20'))]
@@ -56,7 +69,7 @@ def main(args):
 
     if words:
         n = int(keys.pop('flows', 0))
-        switch.receive(words[0], [
+        send(words[0], [
             make_frame(words[1:], keys | ({'sport': 1000 + i} if n else {}))
             for i in range(n or 1)])
 

@@ -73,9 +73,8 @@ def disconnect(port, secret, user):
 
 def plain(port, secret, user):
     sock = new_socket()
-    sock.sendto(packet(40, 1, bytes(16),
-                       bytes([1, 2 + len(user)]) + user.encode(), secret, True),
-                (LOOPBACK, port))
+    name = bytes([1, 2 + len(user)]) + user.encode()
+    sock.sendto(packet(40, 1, bytes(16), name, secret, True), (LOOPBACK, port))
     print(sock.recv(4096)[0])
 
 
