@@ -16,9 +16,11 @@
 /* A packet that a router sends back through the bridge is there by then. */
 #define SECOND_PASS_TIME USEC_PER_SEC
 
-/* Linux waits for up to 32 s before it repeats a SYN. */
+/* Linux waits for up to 32 s before it repeats a SYN.  A closed connection
+ * must outlast a flow whose first copy was lost, or that flow's last report
+ * would pass for another connection. */
 static const int idle_seconds[N_QUEUES] = {
-    [QUEUE_CLOSED] = 10,
+    [QUEUE_CLOSED] = 20,
     [QUEUE_OPENING] = 35,
     [QUEUE_UDP] = 60,
     [QUEUE_TCP] = 900,

@@ -6,6 +6,7 @@
 
 #include "daemons/netmond/devices.h"
 #include "daemons/netmond/history/history.h"
+#include "daemons/netmond/pipeline.h"
 #include "daemons/netmond/place.h"
 #include "daemons/netmond/tracker.h"
 #include "ovs-ext/packet/icmp.h"
@@ -175,6 +176,46 @@ UNIT_TEST(every_byte_is_reported_once)
     }
     tracker_end_all(&t, 0, at.now);
     assert_int_equal(bytes_reported, bytes);
+    tracker_destroy(&t);
+    place_unref(at.place);
+}
+
+/* The switch has a flow for the opener's ACKs, but the daemon hears of it only
+ * when it goes, which a busy switch notices late. */
+UNIT_TEST(a_lost_copy_makes_no_second_connection)
+{
+    static const struct tracker_class class;
+    static const uint8_t flags[] = {TCP_SYN, TCP_SYN | TCP_ACK,
+                                    TCP_FIN | TCP_ACK, TCP_FIN | TCP_ACK};
+    const struct tuple tuples[] = {
+        {{address(1), address(2)}, {5000, 80}, IPPROTO_TCP},
+        {{address(2), address(1)}, {80, 5000}, IPPROTO_TCP},
+    };
+    struct vantage at = {.place = place_create("a", 1, "p1", 1)};
+    struct reading r = {
+        .tuple = tuples[0], .volume = {1, 60}, .is_final = true};
+    const struct biflow *b;
+    struct tracker t;
+
+    tracker_init(&t, &class, NULL);
+    for (size_t i = 0; i < ARRAY_SIZE(flags); i++) {
+        struct observation obs = {.kind = OBSERVED_TRANSPORT,
+                                  .tuple = tuples[i % 2],
+                                  .tcp_flags = flags[i],
+                                  .size = 60};
+
+        tracker_see(&t, &at, &obs, false);
+    }
+    at.now = (IDLE_SECONDS + 5) * USEC_PER_SEC;
+    tracker_run(&t, at.now);
+    tracker_read(&t, &at, &r);
+
+    assert_int_equal(t.n_recorded, 1);
+    assert_int_equal(t.n_uncopied, 1);
+    BIFLOW_FOR_EACH(b, &t)
+    {
+        assert_int_equal(b->sides[OPENER].total.packets, 4);
+    }
     tracker_destroy(&t);
     place_unref(at.place);
 }
@@ -427,6 +468,7 @@ UNIT_TEST(times_are_parsed)
 
 UNIT_MAIN(cmocka_unit_test(figures_follow_any_events),
           cmocka_unit_test(every_byte_is_reported_once),
+          cmocka_unit_test(a_lost_copy_makes_no_second_connection),
           cmocka_unit_test(multiset_matches_an_array),
           cmocka_unit_test(damaged_packets_are_read_within_bounds),
           cmocka_unit_test(a_port_cannot_flood_the_log),
