@@ -22,6 +22,10 @@
 
 #define SWEEP_TIMEOUT_MSEC 2000
 
+/* Two devices that fight over an address can make millions of records, which
+ * would not fit in memory. */
+#define MAX_RECORDS 20000
+
 struct commands {
     struct netmond *netmond;
     struct ovs_list requests;
@@ -266,6 +270,11 @@ on_history(void *to_, json_t *rows, const char *error)
 
     if (error) {
         unixctl_command_reply_error(to->conn, error);
+    } else if (json_array_size(rows) > MAX_RECORDS) {
+        unixctl_command_reply_error(
+            to->conn,
+            "there are more than " OVS_STRINGIZE(
+                MAX_RECORDS) " records (narrow the time with from= and to=)");
     } else {
         report_reply(to->conn, rows, to->columns, to->json);
     }
@@ -303,7 +312,7 @@ parse_who_had(const struct arguments *args, struct who_had *q)
     const char *from = args->values[KEY_FROM], *to = args->values[KEY_TO];
     long long int unused;
 
-    *q = (struct who_had){.to = STORE_FOREVER};
+    *q = (struct who_had){.to = STORE_FOREVER, .limit = MAX_RECORDS + 1};
     char *error = mac_parse(args->subject, &q->mac);
     if (error) {
         free(error);

@@ -403,6 +403,13 @@ UNIT_TEST(sightings_may_come_in_any_order)
         assert_true(json_array_size(rows) > 0);
         json_decref(rows);
     }
+
+    struct who_had few = {
+        .address = address(1), .to = STORE_FOREVER, .limit = 7};
+    json_t *first = store_who_had(sql, &few);
+    assert_int_equal(json_array_size(first), 7);
+    json_decref(first);
+
     assert_int_equal(count_rows(sql, "SELECT count(*) FROM device_log a,"
                                      " device_log b WHERE a.id < b.id"
                                      " AND a.since < b.until"

@@ -284,7 +284,10 @@ add_record(void *rows, const char *const c[])
 
 #define SELECT_RECORDS(CONDITION)                                \
     "SELECT " RECORD_COLUMNS " FROM device_log WHERE " CONDITION \
-    " until >= $1 AND since <= $2 ORDER BY since, id"
+    " until >= $1 AND since <= $2 ORDER BY since, id LIMIT $3"
+#define RANGE_VALUES(Q)                           \
+    SQL_INTEGER((Q)->from), SQL_INTEGER((Q)->to), \
+        SQL_INTEGER((Q)->limit ? (Q)->limit : INT64_MAX)
 
 static void
 add_records_of(struct sql *sql, const struct who_had *q,
@@ -292,8 +295,8 @@ add_records_of(struct sql *sql, const struct who_had *q,
 {
     struct prefix_text text = prefix_text(address);
 
-    SQL_QUERY(sql, add_record, rows, SELECT_RECORDS("address = $3 AND"),
-              SQL_INTEGER(q->from), SQL_INTEGER(q->to), SQL_TEXT(text.s));
+    SQL_QUERY(sql, add_record, rows, SELECT_RECORDS("address = $4 AND"),
+              RANGE_VALUES(q), SQL_TEXT(text.s));
 }
 
 json_t *
@@ -305,11 +308,10 @@ store_who_had(struct sql *sql, const struct who_had *q)
     if (prefix_is_set(&q->address)) {
         add_records_of(sql, q, &q->address, rows);
     } else if (!eth_addr_is_zero(q->mac)) {
-        SQL_QUERY(sql, add_record, rows, SELECT_RECORDS("mac = $3 AND"),
-                  SQL_INTEGER(q->from), SQL_INTEGER(q->to), SQL_TEXT(mac.s));
+        SQL_QUERY(sql, add_record, rows, SELECT_RECORDS("mac = $4 AND"),
+                  RANGE_VALUES(q), SQL_TEXT(mac.s));
     } else {
-        SQL_QUERY(sql, add_record, rows, SELECT_RECORDS(""),
-                  SQL_INTEGER(q->from), SQL_INTEGER(q->to));
+        SQL_QUERY(sql, add_record, rows, SELECT_RECORDS(""), RANGE_VALUES(q));
     }
 
     if (q->address.family == AF_INET6) {

@@ -71,6 +71,7 @@ struct who_had {
     struct prefix address;
     struct eth_addr mac;
     long long int from, to;
+    int limit; /* Records of any one address or prefix, or 0 for all. */
 };
 json_t *store_who_had(struct sql *, const struct who_had *);
 
