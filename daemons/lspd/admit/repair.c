@@ -122,8 +122,8 @@ make_plan(struct reservation *r, const struct demand *demand,
             planner_plan_growth(&registry->ledger, demand, &r->plan, plan);
             shortfall = repair_explain(registry, demand, rate, plan->full_at);
         }
-        keep_labels(&r->plan, plan);
     }
+    keep_labels(&r->plan, plan);
     if (!registry_assign_labels(registry, plan)) {
         drop_unlabelled(plan);
         free(shortfall);
