@@ -167,6 +167,8 @@ replan(struct reservation *r)
     if (changed) {
         COUNTER_INC(lsp_replanned);
         lifecycle_publish(r);
+    } else if (lifecycle_mtu_has_changed(r)) {
+        lifecycle_publish(r);
     } else {
         reservation_review_soon(r);
     }
