@@ -308,7 +308,8 @@ is_in_order(struct hearing *c, const struct reservation *r)
             refuse(c, "invalid",
                    xstrdup("it has expired (book it again with lsp-add)"));
         }
-    } else if (c->existing && !terms_equal(c->terms, r->terms)) {
+    } else if ((r && !is_theirs)
+               || (c->existing && !terms_equal(c->terms, r->terms))) {
         refuse(c, "exists",
                xstrdup("already exists with other terms (change it with "
                        "lsp-set)"));
