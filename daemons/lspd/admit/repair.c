@@ -122,8 +122,8 @@ make_plan(struct reservation *r, const struct demand *demand,
             planner_plan_growth(&registry->ledger, demand, &r->plan, plan);
             shortfall = repair_explain(registry, demand, rate, plan->full_at);
         }
-        keep_labels(&r->plan, plan);
     }
+    keep_labels(&r->plan, plan);
     if (!registry_assign_labels(registry, plan)) {
         drop_unlabelled(plan);
         free(shortfall);
@@ -166,6 +166,8 @@ replan(struct reservation *r)
 
     if (changed) {
         COUNTER_INC(lsp_replanned);
+        lifecycle_publish(r);
+    } else if (lifecycle_mtu_has_changed(r)) {
         lifecycle_publish(r);
     } else {
         reservation_review_soon(r);
