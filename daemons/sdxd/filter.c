@@ -6,6 +6,7 @@
 
 #include "daemons/sdxd/exchange.h"
 #include "daemons/sdxd/rpki.h"
+#include "ovs-ext/bgp/packer.h"
 
 static const unsigned int min_length[] = {[IPV4] = 8, [IPV6] = 12};
 
@@ -125,6 +126,9 @@ check_path(const struct path *path, bool own_next_hop)
             || is_ours(config, &path->next_hop))) {
         return VERDICT_NEXT_HOP;
     }
+    if (!bgp_packer_can_announce(path->exported, path->next_hop.family)) {
+        return VERDICT_ATTRIBUTE_SIZE;
+    }
     return (!config->filters                 ? VERDICT_ACCEPTED
             : attrs->first_as != member->asn ? VERDICT_FIRST_AS
             : attrs->has_as_set              ? VERDICT_AS_SET
@@ -186,6 +190,7 @@ filter_name(enum verdict verdict)
 {
     static const char *const names[] = {
         [VERDICT_NEXT_HOP] = "next-hop",
+        [VERDICT_ATTRIBUTE_SIZE] = "attribute-size",
         [VERDICT_FIRST_AS] = "first-as",
         [VERDICT_AS_SET] = "as-set",
         [VERDICT_PATH_LENGTH] = "path-length",
@@ -216,6 +221,8 @@ filter_explain(const struct prefix *prefix, const struct route *route)
     case VERDICT_NEXT_HOP:
         return xasprintf("next hop %s is not one of the member's routers",
                          prefix_text(&path->next_hop).s);
+    case VERDICT_ATTRIBUTE_SIZE:
+        return xstrdup("its attributes are too large to pass on");
     case VERDICT_FIRST_AS:
         return xasprintf("the AS path does not begin with %" PRIu32,
                          member->asn);

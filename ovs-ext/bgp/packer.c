@@ -129,13 +129,18 @@ bgp_packer_withdraw(struct bgp_packer *packer, const struct prefix *prefix)
 }
 
 bool
+bgp_packer_can_announce(const struct bgp_attrs *attrs, int family)
+{
+    size_t overhead = family == AF_INET ? IPV4_OVERHEAD : IPV6_OVERHEAD;
+
+    return attrs->size + overhead <= BGP_MAX_SIZE;
+}
+
+bool
 bgp_packer_announce(struct bgp_packer *packer, const struct prefix *prefix,
                     struct bgp_attrs *attrs, const struct prefix *next_hop)
 {
-    size_t overhead =
-        prefix->family == AF_INET ? IPV4_OVERHEAD : IPV6_OVERHEAD;
-
-    if (attrs->size + overhead > BGP_MAX_SIZE) {
+    if (!bgp_packer_can_announce(attrs, prefix->family)) {
         bgp_packer_withdraw(packer, prefix);
         return false;
     }

@@ -21,6 +21,9 @@ bool bgp_packer_announce(struct bgp_packer *, const struct prefix *,
 void bgp_packer_withdraw(struct bgp_packer *, const struct prefix *);
 bool bgp_packer_is_full(const struct bgp_packer *);
 
+/* Whether the attributes leave room for any prefix of the family. */
+bool bgp_packer_can_announce(const struct bgp_attrs *, int family);
+
 /* Has the flush end with an End-of-RIB marker. */
 void bgp_packer_end_rib(struct bgp_packer *);
 
