@@ -80,8 +80,9 @@
     0.6 to 1.0, or changes nothing if the file has a fault.  It deletes nothing.
     A member is known by its AS number, and a new one is named like
     <code>as64501</code>.  Route servers, connections that are not active and
-    addresses outside the LAN are left out.  The file names no ports, so give
-    each new router its own with <code>router-set</code>.
+    addresses outside the LAN are left out.  If the file lists several
+    exchanges, so are members with no address on the LAN.  The file names no
+    ports, so give each new router its own with <code>router-set</code>.
   </dd>
 
   <dt><code>router-add</code> <var>member</var> <code>port=</code><var>port</var> <code>mac=</code><var>mac</var> [<var>key</var>=<var>value</var>]...</dt>

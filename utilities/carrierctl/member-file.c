@@ -167,12 +167,12 @@ read_address(struct import *import, struct listing *listing, size_t first,
     if (error) {
         return error;
     }
-    listing->max_prefix[f] =
-        MIN(MAX(listing->max_prefix[f], limit), MAX_MAX_PREFIX);
     if (!prefix_contains(&import->config.address[f], &address)) {
         import->n_outside++;
         return NULL;
     }
+    listing->max_prefix[f] =
+        MIN(MAX(listing->max_prefix[f], limit), MAX_MAX_PREFIX);
     if (!sset_add(&import->addresses, prefix_text(&address).s)) {
         return xasprintf("%s is listed twice", text);
     }
