@@ -83,12 +83,13 @@ export_note_change(struct rib *rib, const struct destination *dest,
     }
 }
 
+/* One read can bring thousands of requests, so none walks the table. */
 void
 export_refresh(struct session *session)
 {
-    for (size_t i = 0; session->listening && i < session->rib->n_indexes;
-         i++) {
-        add_news(session, i);
+    if (session->listening) {
+        session->owes_everything = true;
+        bgp_peer_wake(session->peer);
     }
 }
 
@@ -242,6 +243,12 @@ export_fill(struct session *session, struct bgp_packer *packer)
     unsigned int n_announced = 0, n_withdrawn = 0;
     bool was_short = session->degraded.count;
 
+    for (size_t i = 0; session->owes_everything && i < session->rib->n_indexes;
+         i++) {
+        index_set_add(&session->news, i);
+    }
+    session->owes_everything = false;
+
     while (!bgp_packer_is_full(packer)) {
         size_t i = index_set_next(&session->news, session->next_news);
 
@@ -294,7 +301,6 @@ export_start(struct session *session)
     session->listening = session->owes_end_of_rib = true;
     session->next_news = 0;
     export_refresh(session);
-    bgp_peer_wake(session->peer);
 }
 
 void
@@ -308,6 +314,7 @@ export_stop(struct session *session)
         }
     }
     session->listening = session->owes_end_of_rib = false;
+    session->owes_everything = false;
     index_set_clear(&session->news);
     index_set_clear(&session->advertised);
     index_set_clear(&session->degraded);

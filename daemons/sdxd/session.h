@@ -20,6 +20,7 @@ struct session {
     struct index_set degraded;   /* Those that lack a virtual next hop. */
     size_t next_news;
     bool listening;
+    bool owes_everything; /* Not yet in 'news'. */
     bool owes_end_of_rib;
 
     struct hmap_node node;

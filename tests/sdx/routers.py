@@ -106,8 +106,9 @@ class Routers:
     def do_end_of_rib(self, name):
         self.all[name].send(bgp.withdrawal([], self.all[name].ipv6))
 
-    def do_send(self, name, kind, body=''):
-        self.all[name].send(bgp.message(int(kind), bytes.fromhex(body)))
+    def do_send(self, name, kind, body='', times=1):
+        self.all[name].send(
+            bgp.message(int(kind), bytes.fromhex(body)) * int(times))
 
     def do_stall(self, name):
         self.stalled.add(name)
