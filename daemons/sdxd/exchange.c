@@ -200,6 +200,24 @@ exchange_configure(struct exchange *exchange,
     }
 }
 
+/* A session has leeway over max-prefix until its stale routes are gone. */
+static void
+run_rib(struct exchange *exchange, enum family f)
+{
+    struct rib *rib = &exchange->ribs[f];
+    bool was_busy = rib_is_busy(rib);
+    struct session *session;
+
+    rib_run(rib);
+    if (was_busy && !rib_is_busy(rib)) {
+        HMAP_FOR_EACH (session, node, &exchange->sessions) {
+            if (session->family == f) {
+                session_check_limit(session);
+            }
+        }
+    }
+}
+
 void
 exchange_run(struct exchange *exchange)
 {
@@ -207,7 +225,7 @@ exchange_run(struct exchange *exchange)
         exchange_refilter(exchange);
     }
     FAMILY_FOR_EACH (f) {
-        rib_run(&exchange->ribs[f]);
+        run_rib(exchange, f);
         if (exchange->speakers[f]) {
             bgp_speaker_run(exchange->speakers[f]);
         }
