@@ -103,7 +103,8 @@ find_next_hop(const struct path *path)
                                                                 : NULL);
 }
 
-/* Even with the filters off, members may not pass off our addresses. */
+/* Even with the filters off, members may not pass off our addresses.  Any
+ * link-local one may be ours, and none will do as the global next hop. */
 static bool
 is_ours(const struct exchange_config *config, const struct prefix *address)
 {
@@ -111,6 +112,7 @@ is_ours(const struct exchange_config *config, const struct prefix *address)
     struct prefix server = prefix_address(&config->address[f]);
 
     return (prefix_equals(address, &server)
+            || IN6_IS_ADDR_LINKLOCAL(&address->addr)
             || prefix_contains(&config->next_hops[f], address));
 }
 
