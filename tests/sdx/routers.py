@@ -125,7 +125,7 @@ class Routers:
         router.news.clear()
 
     def settle(self):
-        """A router that has read much may have made room for more."""
+        """A router that has read much, or part of a message, gets more."""
         while True:
             subprocess.run(['ovs-carrierctl', 'sync'], check=True)
             awake = [router for name, router in self.all.items()
@@ -133,7 +133,8 @@ class Routers:
             before = sum(len(router.news) for router in awake)
             for router in awake:
                 router.drain()
-            if sum(len(router.news) for router in awake) - before < 50:
+            if (sum(len(router.news) for router in awake) - before < 50
+                    and not any(r.sock and r.input for r in awake)):
                 return
 
     def run(self, args):
