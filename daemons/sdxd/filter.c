@@ -6,6 +6,7 @@
 
 #include "daemons/sdxd/exchange.h"
 #include "daemons/sdxd/rpki.h"
+#include "ovs-ext/bgp/packer.h"
 
 static const unsigned int min_length[] = {[IPV4] = 8, [IPV6] = 12};
 
@@ -102,7 +103,8 @@ find_next_hop(const struct path *path)
                                                                 : NULL);
 }
 
-/* Even with the filters off, members may not pass off our addresses. */
+/* Even with the filters off, members may not pass off our addresses.  Any
+ * link-local one may be ours, and none will do as the global next hop. */
 static bool
 is_ours(const struct exchange_config *config, const struct prefix *address)
 {
@@ -110,6 +112,7 @@ is_ours(const struct exchange_config *config, const struct prefix *address)
     struct prefix server = prefix_address(&config->address[f]);
 
     return (prefix_equals(address, &server)
+            || IN6_IS_ADDR_LINKLOCAL(&address->addr)
             || prefix_contains(&config->next_hops[f], address));
 }
 
@@ -124,6 +127,9 @@ check_path(const struct path *path, bool own_next_hop)
         && (config->filters || !prefix_is_unicast(&path->next_hop)
             || is_ours(config, &path->next_hop))) {
         return VERDICT_NEXT_HOP;
+    }
+    if (!bgp_packer_can_announce(path->exported, path->next_hop.family)) {
+        return VERDICT_ATTRIBUTE_SIZE;
     }
     return (!config->filters                 ? VERDICT_ACCEPTED
             : attrs->first_as != member->asn ? VERDICT_FIRST_AS
@@ -186,6 +192,7 @@ filter_name(enum verdict verdict)
 {
     static const char *const names[] = {
         [VERDICT_NEXT_HOP] = "next-hop",
+        [VERDICT_ATTRIBUTE_SIZE] = "attribute-size",
         [VERDICT_FIRST_AS] = "first-as",
         [VERDICT_AS_SET] = "as-set",
         [VERDICT_PATH_LENGTH] = "path-length",
@@ -216,6 +223,8 @@ filter_explain(const struct prefix *prefix, const struct route *route)
     case VERDICT_NEXT_HOP:
         return xasprintf("next hop %s is not one of the member's routers",
                          prefix_text(&path->next_hop).s);
+    case VERDICT_ATTRIBUTE_SIZE:
+        return xstrdup("its attributes are too large to pass on");
     case VERDICT_FIRST_AS:
         return xasprintf("the AS path does not begin with %" PRIu32,
                          member->asn);

@@ -106,8 +106,9 @@ class Routers:
     def do_end_of_rib(self, name):
         self.all[name].send(bgp.withdrawal([], self.all[name].ipv6))
 
-    def do_send(self, name, kind, body=''):
-        self.all[name].send(bgp.message(int(kind), bytes.fromhex(body)))
+    def do_send(self, name, kind, body='', times=1):
+        self.all[name].send(
+            bgp.message(int(kind), bytes.fromhex(body)) * int(times))
 
     def do_stall(self, name):
         self.stalled.add(name)
@@ -124,7 +125,7 @@ class Routers:
         router.news.clear()
 
     def settle(self):
-        """A router that has read much may have made room for more."""
+        """A router that has read much, or part of a message, gets more."""
         while True:
             subprocess.run(['ovs-carrierctl', 'sync'], check=True)
             awake = [router for name, router in self.all.items()
@@ -132,7 +133,8 @@ class Routers:
             before = sum(len(router.news) for router in awake)
             for router in awake:
                 router.drain()
-            if sum(len(router.news) for router in awake) - before < 50:
+            if (sum(len(router.news) for router in awake) - before < 50
+                    and not any(r.sock and r.input for r in awake)):
                 return
 
     def run(self, args):
