@@ -275,6 +275,7 @@ on_history(void *to_, json_t *rows, const char *error)
             to->conn,
             "there are more than " OVS_STRINGIZE(
                 MAX_RECORDS) " records (narrow the time with from= and to=)");
+        json_decref(rows);
     } else {
         report_reply(to->conn, rows, to->columns, to->json);
     }
